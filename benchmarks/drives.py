@@ -17,7 +17,7 @@ import numpy as np
 
 from fitcheck.monitoring import Monitor, default_detector
 from fitcheck.simulator import rr_file, simulate
-from tests.drives.served import set_up
+from tests.server.apps.drives.served import set_up
 from tests.servers import Dispatch, Installation, eventually
 
 FLEET = 1000

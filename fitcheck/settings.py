@@ -7,11 +7,10 @@ from urllib.parse import urlsplit
 
 import environ
 
-from fitcheck import datadir
-from fitcheck.operations import environment, logs
+from fitcheck.server.ops import datadir, environment, logs
 
 environment.check()
-from fitcheck.api import config as api_config  # noqa: E402 (it reads a setting)
+from fitcheck.server.api import config as api_config  # noqa: E402 (it reads a setting)
 
 env = environ.Env()
 PACKAGE_DIR = Path(__file__).resolve().parent
@@ -51,33 +50,34 @@ INSTALLED_APPS = [
     "drf_spectacular",
     "drf_spectacular_sidecar",
     "rest_framework",
-    "fitcheck.web",
-    "fitcheck.fleets",
-    "fitcheck.audit",
-    "fitcheck.accounts",
-    "fitcheck.checks",
-    "fitcheck.alerts",
-    "fitcheck.api",
-    "fitcheck.events",
-    "fitcheck.drives",
-    "fitcheck.learning",
-    "fitcheck.privacy",
-    "fitcheck.demo",
-    "fitcheck.operations",
+    "fitcheck.server.pages",
+    "fitcheck.server.apps.fleets",
+    "fitcheck.server.apps.audit",
+    "fitcheck.server.apps.accounts",
+    "fitcheck.server.apps.checks",
+    "fitcheck.server.apps.alerts",
+    "fitcheck.server.apps.idempotency",
+    "fitcheck.server.apps.events",
+    "fitcheck.server.apps.drives",
+    "fitcheck.server.apps.learning",
+    "fitcheck.server.apps.privacy",
+    "fitcheck.server.api",
+    "fitcheck.server.ops.demo",
+    "fitcheck.server.ops",
 ]
 
 MIDDLEWARE = [
-    "fitcheck.web.middleware.health_probe",
-    "fitcheck.operations.views.under_any_host",
-    "fitcheck.operations.tracing.request_log",
+    "fitcheck.server.pages.middleware.health_probe",
+    "fitcheck.server.ops.views.under_any_host",
+    "fitcheck.server.ops.tracing.request_log",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "fitcheck.web.middleware.private_pages",
+    "fitcheck.server.pages.middleware.private_pages",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
-    "fitcheck.accounts.sessions.SessionLimits",
+    "fitcheck.server.apps.accounts.sessions.SessionLimits",
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
@@ -99,13 +99,16 @@ TEMPLATES = [
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
             ],
-            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "fitcheck.web.tags"],
+            "builtins": [
+                "django.templatetags.i18n",
+                "django.templatetags.static",
+                "fitcheck.server.pages.tags",
+            ],
         },
     }
 ]
 
 STATIC_URL = "/static/"
-STATICFILES_DIRS = [PACKAGE_DIR / "static"]
 WHITENOISE_USE_FINDERS = True  # no collectstatic step
 
 database: dict[str, Any]
@@ -151,8 +154,8 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
-AXES_USERNAME_CALLABLE = "fitcheck.accounts.throttle.counted_name"
-AXES_LOCKOUT_CALLABLE = "fitcheck.accounts.throttle.locked_page"
+AXES_USERNAME_CALLABLE = "fitcheck.server.apps.accounts.throttle.counted_name"
+AXES_LOCKOUT_CALLABLE = "fitcheck.server.apps.accounts.throttle.locked_page"
 
 LANGUAGE_CODE = "en-gb"
 TIME_ZONE = "UTC"

@@ -1,27 +1,25 @@
 from django.urls import include, path
 
-from fitcheck.operations.views import metrics, readyz
-from fitcheck.web.views import healthz
+from fitcheck.server.ops.views import metrics, readyz
+from fitcheck.server.pages.health import healthz
 
-handler500 = "fitcheck.unavailable.failed_page"
+handler500 = "fitcheck.server.pages.errors.failed_page"
 
 urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("readyz", readyz, name="readyz"),
     path("metrics", metrics, name="metrics"),
-    path("", include("fitcheck.accounts.urls")),
-    path("api/v1/", include("fitcheck.events.api_urls")),
-    path("api/v1/", include("fitcheck.drives.api_urls")),
-    path("api/v1/", include("fitcheck.api.urls")),
-    path("", include("fitcheck.checks.urls")),
-    path("", include("fitcheck.tablet.urls")),
-    path("", include("fitcheck.physiology.urls")),
-    path("", include("fitcheck.trends.urls")),
-    path("fleet/", include("fitcheck.office.urls")),
-    path("", include("fitcheck.audit.urls")),
-    path("", include("fitcheck.events.urls")),
-    path("", include("fitcheck.learning.urls")),
-    path("", include("fitcheck.drives.urls")),
-    path("", include("fitcheck.privacy.urls")),
-    path("", include("fitcheck.demo.urls")),
+    path("", include("fitcheck.server.pages.accounts.urls")),
+    path("api/v1/", include("fitcheck.server.api.urls")),
+    path("", include("fitcheck.server.pages.checks.urls")),
+    path("", include("fitcheck.server.pages.tablet.urls")),
+    path("", include("fitcheck.server.pages.physiology.urls")),
+    path("", include("fitcheck.server.pages.trends.urls")),
+    path("fleet/", include("fitcheck.server.pages.office.urls")),
+    path("", include("fitcheck.server.pages.audit.urls")),
+    path("", include("fitcheck.server.pages.webhooks.urls")),
+    path("", include("fitcheck.server.pages.learning.urls")),
+    path("", include("fitcheck.server.pages.drives.urls")),
+    path("", include("fitcheck.server.pages.privacy.urls")),
+    path("", include("fitcheck.server.ops.demo.urls")),
 ]

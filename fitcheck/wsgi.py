@@ -5,7 +5,7 @@ import os
 from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
-from fitcheck.whole_bodies import whole_bodies_only
+from fitcheck.server.pages.truncated_requests import whole_bodies_only
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fitcheck.settings")
 application = whole_bodies_only(get_wsgi_application())

@@ -3,5 +3,7 @@
 import os
 from pathlib import Path
 
+from tests import CHECKOUT
+
 SETTING = "FITCHECK_DATASETS"
-ROOT = Path(os.environ.get(SETTING) or Path(__file__).resolve().parents[2] / "shared" / "data")
+ROOT = Path(os.environ.get(SETTING) or CHECKOUT.parent / "shared" / "data")

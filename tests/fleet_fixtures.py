@@ -5,10 +5,10 @@ from functools import cache
 import pytest
 from django.test import Client
 
-from fitcheck.checks import intake, queue
-from fitcheck.checks.models import Check
-from fitcheck.fleets.keys import issue_key
-from fitcheck.fleets.models import Fleet, Role
+from fitcheck.server.apps.checks import intake, queue
+from fitcheck.server.apps.checks.models import Check
+from fitcheck.server.apps.fleets.keys import issue_key
+from fitcheck.server.apps.fleets.models import Fleet, Role
 from fitcheck.simulator import rr_file, simulate
 from workers import tasks
 

@@ -3,8 +3,8 @@
 from datetime import UTC, datetime, timedelta, timezone
 
 from fitcheck import prepared
-from fitcheck.checks.models import Check
-from fitcheck.fleets.models import Driver
+from fitcheck.server.apps.checks.models import Check
+from fitcheck.server.apps.fleets.models import Driver
 
 NOON = datetime(2026, 3, 2, 12, tzinfo=UTC)
 

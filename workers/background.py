@@ -10,7 +10,7 @@ from collections.abc import Callable
 
 from django.db import connections
 
-from fitcheck.outages import put_off_in_outage
+from fitcheck.server.jobs.outages import put_off_in_outage
 
 logger = logging.getLogger(__name__)
 

@@ -4,9 +4,9 @@ import threading
 
 from celery.beat import Service
 
-from fitcheck.checks import queue
-from fitcheck.drives import queue as drives
-from fitcheck.outages import put_off_in_outage
+from fitcheck.server.apps.checks import queue
+from fitcheck.server.apps.drives import queue as drives
+from fitcheck.server.jobs.outages import put_off_in_outage
 from workers.app import make_app
 from workers.schedule import QUEUES
 

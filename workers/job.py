@@ -5,7 +5,7 @@ from typing import Any
 from celery import Task
 from django.db import close_old_connections
 
-from fitcheck.outages import put_off_in_outage
+from fitcheck.server.jobs.outages import put_off_in_outage
 
 
 class Job(Task):

@@ -3,13 +3,13 @@ from uuid import UUID
 
 from celery import shared_task
 
-from fitcheck.alerts import outbox
-from fitcheck.checks import assessment, queue
-from fitcheck.drives import live, whole
-from fitcheck.drives import queue as drives
-from fitcheck.events import outbox as webhooks
-from fitcheck.learning import job as training
-from fitcheck.privacy import retention
+from fitcheck.server.apps.alerts import outbox
+from fitcheck.server.apps.checks import assessment, queue
+from fitcheck.server.apps.drives import live, whole
+from fitcheck.server.apps.drives import queue as drives
+from fitcheck.server.apps.events import outbox as webhooks
+from fitcheck.server.apps.learning import job as training
+from fitcheck.server.apps.privacy import retention
 from workers.background import in_background
 from workers.job import Job
 

@@ -34,8 +34,8 @@ def main(drivers: int, measurements: list[dict[str, Any]]) -> None:
     fleet = open_fleet(SLUG)
     from django.db import connection, transaction
 
-    from fitcheck.checks.models import Check, Status
-    from fitcheck.fleets.keys import issue_key
+    from fitcheck.server.apps.checks.models import Check, Status
+    from fitcheck.server.apps.fleets.keys import issue_key
 
     depot, chance = fleet.depots.get(), random.Random(0)
     now = datetime.now(UTC)

@@ -14,15 +14,15 @@ from django.db import connection, transaction
 from django.db.models import Max, Model
 from django.utils import timezone
 
-from benchmarks.scale.founding import MODEL_DRIVER, models_by_outcome
-from fitcheck.alerts.models import Alert
-from fitcheck.audit.models import Entry
-from fitcheck.checks.models import Check, Decision, Shift, Upload, Verdict
-from fitcheck.events import feed
-from fitcheck.events.models import Event, Feed
-from fitcheck.fleets.models import Fleet
-from fitcheck.privacy.models import Retention
-from fitcheck.privacy.retention import EVENT_DAYS, SHIFT_DAYS
+from benchmarks.scale.create_fleet import MODEL_DRIVER, models_by_outcome
+from fitcheck.server.apps.alerts.models import Alert
+from fitcheck.server.apps.audit.models import Entry
+from fitcheck.server.apps.checks.models import Check, Decision, Shift, Upload, Verdict
+from fitcheck.server.apps.events import feed
+from fitcheck.server.apps.events.models import Event, Feed
+from fitcheck.server.apps.fleets.models import Fleet
+from fitcheck.server.apps.privacy.models import Retention
+from fitcheck.server.apps.privacy.retention import EVENT_DAYS, SHIFT_DAYS
 
 DAY_S, HOUR_S = 86400, 3600
 DAYS = 100

@@ -27,9 +27,10 @@ def prepare(drivers: int) -> Access:
     from django.test import Client
     from django.urls import reverse
 
-    from benchmarks.scale import founding, history
-    from fitcheck.fleets.keys import issue_key
-    from fitcheck.fleets.models import Fleet
+    from benchmarks.scale import create_fleet as founding
+    from benchmarks.scale import history
+    from fitcheck.server.apps.fleets.keys import issue_key
+    from fitcheck.server.apps.fleets.models import Fleet
 
     migrate()
     fleet = Fleet.objects.first() or founding.found(drivers)
@@ -51,15 +52,15 @@ def prepare(drivers: int) -> Access:
 
 def work() -> dict[str, int]:
     from benchmarks.scale.work import jobs, work_of
-    from fitcheck.fleets.models import Driver
+    from fitcheck.server.apps.fleets.models import Driver
 
     return {name: work_of(job) for name, job in jobs(Driver.objects.get(external_id=ORDINARY_DRIVER)).items()}
 
 
 def gather_in_one_depot() -> None:
-    from benchmarks.scale import founding
-    from fitcheck.checks.models import Standing
-    from fitcheck.fleets.models import Fleet
+    from benchmarks.scale import create_fleet as founding
+    from fitcheck.server.apps.checks.models import Standing
+    from fitcheck.server.apps.fleets.models import Fleet
 
     founding.spread_over(Fleet.objects.get(), 1)
     Standing.objects.all().delete()
@@ -68,8 +69,8 @@ def gather_in_one_depot() -> None:
 def is_placed() -> bool:
     from django.utils import timezone
 
-    from fitcheck.checks.standings import FEW, LARGE_DEPOT
-    from fitcheck.fleets.models import Driver
+    from fitcheck.server.apps.checks.standings import FEW, LARGE_DEPOT
+    from fitcheck.server.apps.fleets.models import Driver
 
     good = Driver.objects.filter(standing__good_until_s__gt=timezone.now().timestamp())
     size = Driver.objects.filter(active=True).count()

@@ -10,15 +10,15 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
-from fitcheck.alerts import outbox as alerts
-from fitcheck.checks import intake, queue
-from fitcheck.checks.assessment import assess_check
-from fitcheck.drives import queue as drives
-from fitcheck.events import outbox as webhooks
-from fitcheck.fleets.keys import issue_key
-from fitcheck.fleets.models import Driver, Role
-from fitcheck.privacy import retention
-from fitcheck.privacy.models import Retention
+from fitcheck.server.apps.alerts import outbox as alerts
+from fitcheck.server.apps.checks import intake, queue
+from fitcheck.server.apps.checks.assessment import assess_check
+from fitcheck.server.apps.drives import queue as drives
+from fitcheck.server.apps.events import outbox as webhooks
+from fitcheck.server.apps.fleets.keys import issue_key
+from fitcheck.server.apps.fleets.models import Driver, Role
+from fitcheck.server.apps.privacy import retention
+from fitcheck.server.apps.privacy.models import Retention
 
 STEPS_PER_CALL = 10
 ROWS_READ = """

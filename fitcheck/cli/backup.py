@@ -5,9 +5,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from fitcheck import datadir
-from fitcheck.backups.archive import KEY, BackupError
-from fitcheck.backups.taking import take_backup
+from fitcheck.server.ops import datadir
+from fitcheck.server.ops.backups.archive import KEY, BackupError
+from fitcheck.server.ops.backups.taking import take_backup
 
 PG_DUMP = 'pg_dump --format=custom --file=fitcheck.dump "$DATABASE_URL"'
 

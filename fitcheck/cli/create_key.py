@@ -26,8 +26,8 @@ def run(args: Namespace) -> int:
     if not (0 < len(name) <= LONGEST_NAME and name.isprintable()):
         sys.exit(f"--name takes 1 to {LONGEST_NAME} printable characters.")
     fleet = open_fleet(args.fleet)
-    from fitcheck.audit.log import Act, record
-    from fitcheck.fleets.keys import digest, issue_key
+    from fitcheck.server.apps.audit.log import Act, record
+    from fitcheck.server.apps.fleets.keys import digest, issue_key
 
     scopes = [scope for scope in SCOPES if scope in args.scopes]
     with transaction.atomic():

@@ -15,7 +15,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     fleet = open_fleet(args.fleet)
-    from fitcheck.learning.cases import export_lines
+    from fitcheck.server.apps.learning.cases import export_lines
 
     if fleet.is_demo:
         print("These cases are simulated. A model fitted to them is of no use for people.", file=sys.stderr)

@@ -8,12 +8,12 @@ from pathlib import Path
 
 from django.db import connection
 
-from fitcheck import datadir
-from fitcheck.backups import archive, files, folder, sqlite
-from fitcheck.backups.archive import DATABASE, KEY, BackupError, Manifest
-from fitcheck.backups.undone import undone
-from fitcheck.backups.upgrading import upgrade
 from fitcheck.cli.startup import load_django
+from fitcheck.server.ops import datadir
+from fitcheck.server.ops.backups import archive, files, folder, sqlite
+from fitcheck.server.ops.backups.archive import DATABASE, KEY, BackupError, Manifest
+from fitcheck.server.ops.backups.restore_diff import undone
+from fitcheck.server.ops.backups.upgrading import upgrade
 
 AFTERWARDS = (
     "Whatever happened after the backup is undone: checks, decisions, erasures and revocations.\n"
@@ -81,7 +81,7 @@ def _into_postgres(staged: Path, home: Path) -> list[str]:
         raise BackupError(
             "DATABASE_URL is not a PostgreSQL address. Unset it to restore into the data folder."
         )
-    from fitcheck.backups.postgres import copy_in
+    from fitcheck.server.ops.backups.postgres import copy_in
 
     lines = [f"Copied {copy_in(staged / DATABASE):,} rows into PostgreSQL."]
     if kept := folder.install_key(staged, home):

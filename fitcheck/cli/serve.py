@@ -8,8 +8,9 @@ from argparse import ArgumentParser, Namespace
 from django.conf import settings
 from waitress import serve
 
-from fitcheck import datadir, memory
+from fitcheck import memory
 from fitcheck.cli.startup import migrate, start_django
+from fitcheck.server.ops import datadir
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
 THREADS = 8
@@ -43,7 +44,7 @@ def run(args: Namespace) -> int:
     if settings.REDIS_URL:
         lines.append("\nChecks go to Redis. Run `fitcheck worker` with the same settings to assess them.")
     else:
-        from fitcheck.checks.ahead import ahead
+        from fitcheck.server.apps.checks.ahead import ahead
         from workers import embedded
 
         ahead.enabled = (os.cpu_count() or 1) > 1
@@ -82,8 +83,8 @@ def _bind(host: str, port: int) -> socket.socket:
 
 
 def _demo() -> list[str]:
-    from fitcheck.demo.fleet import SLUG, NotADemoError, prepare_demo
-    from fitcheck.demo.tablets import pairing_link, shown_badges
+    from fitcheck.server.ops.demo.fleet import SLUG, NotADemoError, prepare_demo
+    from fitcheck.server.ops.demo.tablets import pairing_link, shown_badges
 
     print("Simulating the demo fleet...", flush=True)
     try:

@@ -9,8 +9,8 @@ from django.core.exceptions import ValidationError
 from django.db import DatabaseError, transaction
 from tzlocal import get_localzone_name
 
-from fitcheck import datadir
 from fitcheck.cli.startup import migrate, open_fleet, start_django
+from fitcheck.server.ops import datadir
 
 QUESTIONS = {
     "fleet": "Short name of the fleet, such as north-haulage",
@@ -41,7 +41,7 @@ def run(args: Namespace) -> int:
     if args.reset_password:
         return _reset_password(args.fleet, args.reset_password)
     start_django()
-    from fitcheck.office.founding import found_fleet
+    from fitcheck.server.apps.accounts.create_fleet import found_fleet
 
     try:
         migrate()
@@ -60,7 +60,7 @@ def run(args: Namespace) -> int:
 
 
 def _answer(field: str, given: str | None, default: str) -> str:
-    from fitcheck.office.founding import checked
+    from fitcheck.server.apps.accounts.create_fleet import checked
 
     asking = given is None and sys.stdin.isatty()
     while True:
@@ -93,11 +93,11 @@ def _default(field: str, slug: str) -> str:
 
 def _reset_password(slug: str, username: str) -> int:
     fleet = open_fleet(slug)
-    from fitcheck.accounts import throttle, totp
-    from fitcheck.accounts.usernames import find_user
-    from fitcheck.audit.log import Act, record
-    from fitcheck.fleets.models import Role
-    from fitcheck.office.founding import give_new_password
+    from fitcheck.server.apps.accounts import throttle, totp
+    from fitcheck.server.apps.accounts.create_fleet import give_new_password
+    from fitcheck.server.apps.accounts.usernames import find_user
+    from fitcheck.server.apps.audit.log import Act, record
+    from fitcheck.server.apps.fleets.models import Role
 
     admins = fleet.users.filter(role=Role.ADMIN, is_active=True)
     user = find_user(username)

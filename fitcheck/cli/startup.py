@@ -13,10 +13,10 @@ from django.core.management import call_command
 from django.db import DatabaseError, connection
 from django.db.migrations.executor import MigrationExecutor
 
-from fitcheck import datadir
+from fitcheck.server.ops import datadir
 
 if TYPE_CHECKING:
-    from fitcheck.fleets.models import Fleet
+    from fitcheck.server.apps.fleets.models import Fleet
 
 logger = logging.getLogger(__name__)
 
@@ -86,7 +86,7 @@ def open_fleet(slug: str) -> "Fleet":
             "where `fitcheck serve` runs, or set FITCHECK_DATA_DIR."
         )
     start_django()
-    from fitcheck.fleets.models import Fleet
+    from fitcheck.server.apps.fleets.models import Fleet
 
     try:
         fleets = {fleet.slug: fleet for fleet in Fleet.objects.order_by("slug")}

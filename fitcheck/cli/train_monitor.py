@@ -17,7 +17,7 @@ from fitcheck.training.autoencoder.folder import read_drivers
 from fitcheck.training.autoencoder.retrain import RefusedError, comparison, split_drivers, vet
 
 if TYPE_CHECKING:
-    from fitcheck.fleets.models import Fleet
+    from fitcheck.server.apps.fleets.models import Fleet
 
 EXTRA = ("jax", "jaxlib", "optax")
 STORED = "Only finished drives count that began within two hours of a fit check and had no episode."
@@ -54,7 +54,7 @@ def run(args: Namespace) -> int:
             sys.exit(f"Cannot write {args.out}: {error.strerror}. Choose another file with --out.")
         print(f"Wrote the weights {weights.version} to {args.out}.")
     if fleet and args.adopt:
-        from fitcheck.drives.weights import adopt_weights
+        from fitcheck.server.apps.drives.weights import adopt_weights
 
         adopt_weights(fleet, weights)
         print(
@@ -67,7 +67,7 @@ def _retire(args: Namespace) -> int:
     if not args.fleet or args.adopt or args.out:
         sys.exit("--retire goes with --fleet SLUG alone.")
     fleet = open_fleet(args.fleet)
-    from fitcheck.drives.weights import retire_weights
+    from fitcheck.server.apps.drives.weights import retire_weights
 
     if not retire_weights(fleet):
         print("The fleet has no weights in use.")
@@ -106,7 +106,7 @@ def _setup_problem(args: Namespace) -> str | None:
 def _drivers(args: Namespace, fleet: "Fleet | None") -> Iterable[tuple[str, list[Intervals]]]:
     if args.folder or fleet is None:
         return read_drivers(args.folder, Hints(args.rate, args.signal, args.channel), _note)
-    from fitcheck.drives.weights import awake_streams
+    from fitcheck.server.apps.drives.weights import awake_streams
 
     _note(STORED)
     if fleet.is_demo:

@@ -1,14 +1,14 @@
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 from django.db.migrations.loader import MigrationLoader
 
+from tests import CHECKOUT
 from tests.backups.releases import releases
 from tests.servers import Installation
 
-ROOT = Path(__file__).parents[2]
+ROOT = CHECKOUT
 LATER_SETTINGS = 'from fitcheck.settings import *\nMIGRATION_MODULES = {"checks": "later"}\n'
 LATER_PACKAGE = "from fitcheck.checks import migrations\n__path__ += migrations.__path__\n"
 LATER_MIGRATION = """

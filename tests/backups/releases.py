@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from zipfile import ZipFile
 
-from fitcheck.backups.archive import pack
+from fitcheck.server.ops.backups.archive import pack
 
 FOLDER = Path(__file__).with_name("stored")
 LARGEST_BYTES = 300_000

@@ -8,29 +8,29 @@ from django.test import Client
 from django.utils import timezone
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from fitcheck.accounts import totp
-from fitcheck.accounts.models import LinkRequest
-from fitcheck.alerts.models import Alert
-from fitcheck.checks import standings
-from fitcheck.checks.baselines import change_baseline
-from fitcheck.checks.decisions import decide
-from fitcheck.checks.shifts import plan_shift
-from fitcheck.drives import intake, live, switch, whole
-from fitcheck.drives.weights import adopt_weights
-from fitcheck.events import endpoints, feed
-from fitcheck.events.models import Delivery
-from fitcheck.fleets.keys import issue_key
-from fitcheck.fleets.pins import set_pin
-from fitcheck.learning.adoption import promote
 from fitcheck.monitoring.autoencoder.weights import shipped_weights
-from fitcheck.privacy.erasure import erase
-from fitcheck.privacy.models import Retention
 from fitcheck.recordings import Hints
+from fitcheck.server.apps.accounts import totp
+from fitcheck.server.apps.accounts.models import LinkRequest
+from fitcheck.server.apps.accounts.pairing import pair, start_pairing
+from fitcheck.server.apps.alerts.models import Alert
+from fitcheck.server.apps.checks import standings
+from fitcheck.server.apps.checks.baselines import change_baseline
+from fitcheck.server.apps.checks.decisions import decide
+from fitcheck.server.apps.checks.shifts import plan_shift
+from fitcheck.server.apps.drives import intake, live, switch, whole
+from fitcheck.server.apps.drives.weights import adopt_weights
+from fitcheck.server.apps.events import endpoints, feed
+from fitcheck.server.apps.events.models import Delivery
+from fitcheck.server.apps.fleets.keys import issue_key
+from fitcheck.server.apps.fleets.pins import set_pin
+from fitcheck.server.apps.learning.adoption import promote
+from fitcheck.server.apps.privacy.erasure import erase
+from fitcheck.server.apps.privacy.models import Retention
 from fitcheck.simulator import csv_file, rr_file, simulate
-from fitcheck.tablet.pairing import pair, start_pairing
 from tests.backups.visit import HOST, api_client
 from tests.fleet_fixtures import World, good_recording, work
-from tests.learning.runs import finished_run
+from tests.server.apps.learning.runs import finished_run
 
 PASSWORD, PIN = "simulated-password", "481516"
 # What a careless copy would spoil: quotes, COPY's own marks, line ends, and letters beyond Latin-1.

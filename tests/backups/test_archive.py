@@ -7,8 +7,8 @@ from zipfile import ZipFile
 
 import pytest
 
-from fitcheck.backups import archive
-from fitcheck.backups.archive import DATABASE, KEY, MANIFEST, BackupError
+from fitcheck.server.ops.backups import archive
+from fitcheck.server.ops.backups.archive import DATABASE, KEY, MANIFEST, BackupError
 
 CONTENT = {DATABASE: b"pages " * 50, KEY: b"the key"}
 

@@ -5,8 +5,8 @@ from zipfile import ZipFile
 
 import pytest
 
-from fitcheck.backups import archive
 from fitcheck.cli import main
+from fitcheck.server.ops.backups import archive
 from tests.backups.values import sqlite_values
 
 

@@ -8,7 +8,7 @@ from threading import Event
 
 import pytest
 
-from fitcheck.backups import folder
+from fitcheck.server.ops.backups import folder
 from tests.backups.conftest import Site
 from tests.backups.values import differences, sqlite_values
 from tests.fleet_fixtures import good_recording

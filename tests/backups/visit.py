@@ -21,14 +21,14 @@ if __name__ == "__main__":
 
 from django.contrib.sessions.models import Session
 
-from fitcheck.accounts import totp
 from fitcheck.analysis import analyze_bytes
-from fitcheck.checks.assessment import reproduce
-from fitcheck.checks.models import Check, Upload, Verdict
-from fitcheck.drives import intake, live
-from fitcheck.drives.models import Drive
-from fitcheck.fleets.models import Fleet, User
-from fitcheck.learning.cases import export_lines
+from fitcheck.server.apps.accounts import totp
+from fitcheck.server.apps.checks.assessment import reproduce
+from fitcheck.server.apps.checks.models import Check, Upload, Verdict
+from fitcheck.server.apps.drives import intake, live
+from fitcheck.server.apps.drives.models import Drive
+from fitcheck.server.apps.fleets.models import Fleet, User
+from fitcheck.server.apps.learning.cases import export_lines
 from tests.fleet_fixtures import good_recording, work
 
 HOST = {"Host": "localhost"}

@@ -1,7 +1,7 @@
 from playwright.sync_api import expect
 
 from tests.browser.fixtures import assert_accessible
-from tests.office.roster.files import saved, workbook
+from tests.server.pages.office.roster.files import saved, workbook
 
 
 def test_an_admin_imports_a_workbook_and_downloads_the_pins(sign_in):

@@ -2,10 +2,10 @@ import pytest
 from django.contrib.sessions.models import Session
 from playwright.sync_api import expect
 
-from fitcheck.accounts.sessions import BEGUN
-from tests.accounts.authenticator import code_for
-from tests.accounts.people import PASSWORD, with_password
+from fitcheck.server.apps.accounts.sessions import BEGUN
 from tests.browser.fixtures import assert_accessible
+from tests.server.pages.accounts.authenticator import code_for
+from tests.server.pages.accounts.people import PASSWORD, with_password
 
 
 @pytest.fixture

@@ -3,8 +3,8 @@ import re
 from playwright.sync_api import expect
 
 from tests.browser.test_office import see, send
-from tests.events.receiver import Receiver, status
 from tests.fleet_fixtures import good_recording
+from tests.server.apps.events.receiver import Receiver, status
 from tests.servers import Installation, eventually
 
 

@@ -6,7 +6,7 @@ from urllib.parse import urlsplit
 from django.contrib.staticfiles import finders
 from django.template import engines
 
-from fitcheck.web.middleware import CONTENT_SECURITY_POLICY
+from fitcheck.server.pages.middleware import CONTENT_SECURITY_POLICY
 from tests.browser.fixtures import assert_accessible
 
 PAGE = """{% extends "base.html" %}{% block title %}Widget{% endblock %}

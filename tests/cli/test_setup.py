@@ -5,7 +5,7 @@ from argparse import ArgumentParser
 import pytest
 
 from fitcheck.cli import setup
-from fitcheck.fleets.models import Fleet, User
+from fitcheck.server.apps.fleets.models import Fleet, User
 
 
 @pytest.fixture
@@ -60,7 +60,7 @@ def test_a_bad_answer_is_named_and_nothing_is_created(run, world, arguments, typ
 
 
 def test_only_an_admins_password_is_reset(run, world, monkeypatch, tmp_path):
-    monkeypatch.setattr("fitcheck.datadir.database_file", lambda: tmp_path)
+    monkeypatch.setattr("fitcheck.server.ops.datadir.database_file", lambda: tmp_path)
     printed = run("--fleet", "ours", "--reset-password", "ours-admin")
     assert User.objects.get(username="ours-admin").check_password(password_in(printed))
     with pytest.raises(SystemExit, match="Its admins: ours-admin"):

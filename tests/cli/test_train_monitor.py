@@ -6,13 +6,13 @@ from functools import partial
 import pytest
 
 from fitcheck.cli import main, train_monitor
-from fitcheck.drives.models import FleetWeights
 from fitcheck.monitoring import default_detector
 from fitcheck.monitoring.autoencoder import Weights, read_weights, shipped_weights
 from fitcheck.monitoring.autoencoder.weights import SHIPPED_PATH
+from fitcheck.server.apps.drives.models import FleetWeights
 from fitcheck.training.autoencoder import fit, retrain, windows
-from tests.drives.streams import AWAKE, driven
 from tests.monitoring.hearts import heart
+from tests.server.apps.drives.streams import AWAKE, driven
 
 SHORT = ((0, 78), (1, 78))
 

@@ -9,7 +9,8 @@ import sys
 import tarfile
 from pathlib import Path
 
-CHECKOUT = Path(__file__).resolve().parents[2]
+from tests import CHECKOUT
+
 DEPLOY = CHECKOUT / "deploy"
 SYSTEM_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"], "/usr/sbin"])
 

@@ -50,8 +50,8 @@ def noting(assess):
 def set_up_and_rig(set_up=django.setup):
     django.setup = set_up
     set_up()
-    from fitcheck.checks import assessment
-    from fitcheck.events import outbox
+    from fitcheck.server.apps.checks import assessment
+    from fitcheck.server.apps.events import outbox
     from workers import app
 
     assessment.analyze_bytes = tripping(assessment.analyze_bytes)

@@ -6,11 +6,11 @@ import sqlite3
 import sys
 import uuid
 from contextlib import closing, contextmanager
-from pathlib import Path
 
 import psycopg
 import requests
 
+from tests import CHECKOUT
 from tests.fleet_fixtures import good_recording
 from tests.servers import Installation, eventually
 
@@ -19,7 +19,7 @@ RIGGED = [sys.executable, "-m", "tests.faults.rigged"]
 
 class Site(Installation):
     def __init__(self, folder, receiver, **settings):
-        root = str(Path(__file__).parents[2])
+        root = str(CHECKOUT)
         super().__init__(
             folder, RIGGED, PYTHONPATH=root, FITCHECK_WEBHOOK_ALLOWED_HOSTS="127.0.0.1", **settings
         )

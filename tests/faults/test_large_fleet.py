@@ -15,8 +15,8 @@ import redis
 import requests
 from celery import Celery
 
-from tests.events.receiver import Receiver
 from tests.faults.site import Site
+from tests.server.apps.events.receiver import Receiver
 from tests.servers import Postgres, Process, Redis, eventually
 
 FOR_VERDICTS = ("worker", "--no-scheduler", "--concurrency", "2", "--queues", "checks", "upkeep")

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.events.receiver import Receiver
 from tests.faults.site import Site
+from tests.server.apps.events.receiver import Receiver
 from tests.servers import eventually
 
 

@@ -13,10 +13,11 @@ from threading import Thread
 import pytest
 from standardwebhooks import Webhook
 
+from tests import CHECKOUT
 from tests.fleet_fixtures import good_recording
 from tests.servers import PATIENCE_S, Installation, eventually
 
-GUIDE = (Path(__file__).parents[2] / "docs/api.md").read_text()
+GUIDE = (CHECKOUT / "docs/api.md").read_text()
 
 
 def blocks(language):

@@ -4,9 +4,9 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.drives.served import set_up
-from tests.drives.streams import as_file, chunks_of, expected, heartbeats, spans
-from tests.events.receiver import Receiver
+from tests.server.apps.drives.served import set_up
+from tests.server.apps.drives.streams import as_file, chunks_of, expected, heartbeats, spans
+from tests.server.apps.events.receiver import Receiver
 from tests.servers import Dispatch, Installation, eventually
 
 CHUNKS = chunks_of(heartbeats())

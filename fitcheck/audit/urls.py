@@ -1,5 +1,0 @@
-from django.urls import path
-
-from fitcheck.audit import views
-
-urlpatterns = [path("fleet/audit/", views.audit_page, name="audit")]

@@ -1,5 +1,0 @@
-from django.urls import path
-
-from fitcheck.physiology import views
-
-urlpatterns = [path("checks/<uuid:check_id>/physiology/", views.physiology_page, name="physiology")]

@@ -1,0 +1,1 @@
+"""Everything that imports Django, in five layers: `jobs`, `apps`, `pages`, `api` and `ops`."""

@@ -1,0 +1,173 @@
+"""Sending a check and reading its verdict."""
+
+from typing import Any
+from uuid import UUID
+
+import django_filters
+from django.db.models import Exists, OuterRef, QuerySet
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view, inline_serializer
+from rest_framework import serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from fitcheck.recordings import Hints
+from fitcheck.server.api.fields import LOCAL_TIME, JsonListField, driver_reference
+from fitcheck.server.api.filters import DriverFilter, MomentFilter
+from fitcheck.server.api.idempotency import once, replay
+from fitcheck.server.api.lookups import named_driver
+from fitcheck.server.api.views import ApiView, ListView, reused
+from fitcheck.server.apps.checks import intake, queue
+from fitcheck.server.apps.checks.models import Check, Kind, Outcome, Status
+from fitcheck.server.apps.fleets.models import Fleet
+
+TIME = {"type": "string", "description": LOCAL_TIME}
+SLEEP = {"type": "object", "required": ["start", "end"], "properties": {"start": TIME, "end": TIME}}
+
+
+@extend_schema_field({"type": "array", "items": SLEEP})
+class SleepsField(JsonListField):
+    pass
+
+
+@extend_schema_field({"type": "array", "items": {"type": "number", "minimum": 0}})
+class ReactionsField(JsonListField):
+    pass
+
+
+class NewCheckSerializer(serializers.Serializer[Any]):
+    driver = driver_reference()
+    recording = serializers.FileField(required=False, allow_empty_file=True, help_text="Only in multipart.")
+    rate_hz = serializers.FloatField(required=False, allow_null=True, min_value=1, max_value=100_000)
+    signal = serializers.ChoiceField(["ecg", "ppg", "rr"], required=False, allow_null=True)
+    channel = serializers.CharField(required=False, allow_null=True, max_length=100)
+    kind = serializers.ChoiceField(Kind.choices, required=False)
+    # Times stay text: one without an offset is the depot's time, which the case works out.
+    at = serializers.CharField(required=False, allow_null=True, help_text=LOCAL_TIME)
+    shift_end = serializers.CharField(required=False, allow_null=True, help_text=LOCAL_TIME)
+    sleeps = SleepsField(required=False, allow_null=True)
+    reaction_ms = ReactionsField(required=False, allow_null=True)
+    false_starts = serializers.IntegerField(required=False, allow_null=True, min_value=0)
+    device = serializers.CharField(required=False, allow_null=True, max_length=100)
+    kss = serializers.IntegerField(required=False, allow_null=True, min_value=1, max_value=9)
+
+
+class ReasonSerializer(serializers.Serializer[Any]):
+    code = serializers.CharField()
+    text = serializers.CharField()
+
+
+class ForecastPointSerializer(serializers.Serializer[Any]):
+    at = serializers.DateTimeField()
+    kss = serializers.FloatField()
+    p_sleepy = serializers.FloatField()
+
+
+def _result(key: str) -> dict[str, Any]:
+    return {"source": f"verdict.result.{key}", "allow_null": True}
+
+
+class CheckSerializer(serializers.Serializer[Check]):
+    """A check and its verdict, without physiology. The verdict's fields are null until `status` is `done`."""
+
+    id = serializers.UUIDField()
+    status = serializers.ChoiceField(Status.choices)
+    driver = serializers.UUIDField(source="driver_id")
+    external_id = serializers.CharField(source="driver.external_id", help_text="The driver's.")
+    depot = serializers.UUIDField(source="depot_id")
+    kind = serializers.ChoiceField(Kind.choices)
+    at = serializers.DateTimeField()
+    valid_until = serializers.DateTimeField(source="verdict.valid_until", allow_null=True)
+    verdict = serializers.ChoiceField(Outcome.choices, source="verdict.outcome", allow_null=True)
+    kss_estimate = serializers.FloatField(**_result("kss_estimate"))
+    kss_low = serializers.FloatField(**_result("kss_low"))
+    kss_high = serializers.FloatField(**_result("kss_high"))
+    p_sleepy = serializers.FloatField(**_result("p_sleepy"))
+    basis = serializers.ListField(child=serializers.CharField(), **_result("basis"))
+    reasons = ReasonSerializer(many=True, **_result("reasons"))
+    baseline = inline_serializer(
+        "Baseline",
+        {
+            "state": serializers.CharField(),
+            "count": serializers.IntegerField(),
+            "needed": serializers.IntegerField(),
+            "label": serializers.CharField(),
+        },
+        **_result("baseline"),
+    )
+    forecast = ForecastPointSerializer(many=True, **_result("forecast"))
+    risk_from = serializers.DateTimeField(**_result("risk_from"))
+    model_version = serializers.CharField(**_result("model_version"))
+    failure = serializers.SerializerMethodField()
+
+    def get_failure(self, check: Check) -> str | None:
+        return check.failure or None
+
+
+def shown(check: Check) -> dict[str, Any]:
+    return reused(CheckSerializer).to_representation(check)
+
+
+class CheckFilters(django_filters.FilterSet):
+    driver = DriverFilter()
+    depot = django_filters.UUIDFilter("depot_id")
+    kind = django_filters.ChoiceFilter(choices=Kind.choices)
+    status = django_filters.ChoiceFilter(choices=Status.choices)
+    verdict = django_filters.ChoiceFilter("verdict__outcome", choices=Outcome.choices)
+    since = MomentFilter("at", "gte", help_text="Taken at or after this.")
+    before = MomentFilter("at", "lt", help_text="Taken before this.")
+
+    def filter_queryset(self, queryset: QuerySet[Check]) -> QuerySet[Check]:
+        """With what the filters imply, so that an index can find the rows."""
+        asked = self.form.cleaned_data
+        if asked["since"] and not asked["before"]:
+            queryset = queryset.filter(received_at__gte=asked["since"] - intake.CLOCK_SKEW)
+        if asked["status"] in (Status.QUEUED, Status.RUNNING):
+            queryset = queryset.filter(pk__in=queue.pending().values("pk"))
+        return super().filter_queryset(queryset)
+
+
+@extend_schema_view(get=extend_schema(operation_id="list_checks", summary="List checks, last received first"))
+class Checks(ListView):
+    queryset = Check.objects.none()
+    serializer_class = CheckSerializer
+    filterset_class = CheckFilters
+    ordering = "-received_at"
+
+    def get_queryset(self) -> QuerySet[Check]:
+        asked = self.request.query_params
+        few = asked.get("driver") or asked.get("status") in (Status.QUEUED, Status.RUNNING)
+        return _checks(self.fleet, by_index=not few)
+
+    @extend_schema(
+        operation_id="create_check",
+        summary="Send a check",
+        request=NewCheckSerializer,
+        responses={202: CheckSerializer},
+    )
+    def post(self, request: Request) -> Response:
+        """Any of a recording, sleep times, a reaction test and the driver's own rating."""
+        fields = reused(NewCheckSerializer).run_validation(request.data)
+        # Asked early, since the driver may have been deactivated since the first try.
+        if earlier := replay(request):
+            return earlier
+        hints = Hints(fields.get("rate_hz"), fields.get("signal"), fields.get("channel"))
+        submission = intake.Submission(fields, intake.read_upload(fields.get("recording")), hints)
+        check, upload = intake.prepare(named_driver(self.fleet, fields["driver"]), submission)
+        return once(request, lambda: Response(shown(intake.store(check, upload)), 202))
+
+
+class OneCheck(ApiView):
+    serializer_class = CheckSerializer
+
+    @extend_schema(operation_id="get_check", summary="Read a check and its verdict")
+    def get(self, request: Request, check: UUID) -> Response:
+        return Response(shown(get_object_or_404(_checks(self.fleet), pk=check)))
+
+
+def _checks(fleet: Fleet, *, by_index: bool = True) -> QuerySet[Check]:
+    """SQLite walks the fleet's index whenever it can, even where another would lead to far fewer rows."""
+    ours = Exists(fleet.drivers.filter(pk=OuterRef("driver")))
+    checks = fleet.checks.all() if by_index else Check.objects.filter(ours)
+    unshown = ("inputs", "measurements", "verdict__context", "verdict__policy")
+    return checks.select_related("driver", "verdict").defer(*unshown)

@@ -1,0 +1,144 @@
+"""Streaming or uploading a drive, and reading its episodes."""
+
+from typing import Any
+from uuid import UUID
+
+import django_filters
+from django.db.models import QuerySet
+from django.http import Http404
+from django.shortcuts import get_object_or_404
+from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from fitcheck import prepared
+from fitcheck.recordings import Hints
+from fitcheck.server.api import idempotency
+from fitcheck.server.api.drive_serializers import (
+    ChunkSerializer,
+    CloseSerializer,
+    DriveSerializer,
+    NewDriveSerializer,
+    ReceiptSerializer,
+)
+from fitcheck.server.api.filters import DriverFilter, MomentFilter
+from fitcheck.server.api.lookups import named_driver
+from fitcheck.server.api.schema import Schema
+from fitcheck.server.api.views import ApiView, ListView, reused
+from fitcheck.server.apps.drives import intake, switch
+from fitcheck.server.apps.drives.models import BULKY, Drive, DriveStatus, Episode
+from fitcheck.server.apps.fleets.models import Fleet
+
+
+class Experimental(Schema):
+    def get_operation(self, *args: Any, **kwargs: Any) -> dict[str, Any] | None:
+        operation = super().get_operation(*args, **kwargs)
+        if operation:
+            operation["summary"] += " (experimental)"
+            operation["x-experimental"] = True
+        return operation
+
+
+class DriveFilters(django_filters.FilterSet):
+    driver = DriverFilter()
+    depot = django_filters.UUIDFilter("depot_id")
+    status = django_filters.ChoiceFilter(choices=DriveStatus.choices)
+    since = MomentFilter("started_at", "gte", help_text="Started at or after this.")
+    before = MomentFilter("started_at", "lt", help_text="Started before this.")
+
+
+@extend_schema_view(get=extend_schema(operation_id="list_drives", summary="List drives, last received first"))
+class Drives(ListView):
+    schema = Experimental()
+    queryset = Drive.objects.none()
+    serializer_class = DriveSerializer
+    filterset_class = DriveFilters
+    ordering = "-received_at"
+
+    def get_queryset(self) -> QuerySet[Drive]:
+        return _drives(self.fleet).prefetch_related("episodes")
+
+    @extend_schema(
+        operation_id="create_drive",
+        summary="Open a drive, or upload a whole one",
+        request=NewDriveSerializer,
+        responses={201: DriveSerializer, 202: DriveSerializer},
+    )
+    def post(self, request: Request) -> Response:
+        """Without a `recording` the drive is open for chunks. A `recording` needs `started_at`."""
+        if earlier := idempotency.replay(request):
+            return earlier
+        switch.require_on(self.fleet)
+        fields = self.given(NewDriveSerializer)
+        driver, started_at = named_driver(self.fleet, fields["driver"]), fields.get("started_at")
+        if "recording" in fields:
+            hints = Hints(fields.get("rate_hz"), fields.get("signal"), fields.get("channel"))
+            drive, file = intake.prepare_upload(driver, started_at, fields["recording"], hints)
+        else:
+            drive, file = intake.prepare(driver, started_at), None
+        status = 202 if file else 201
+        return idempotency.once(
+            request, lambda: Response(DriveSerializer(intake.store(drive, file)).data, status)
+        )
+
+
+class OneDrive(ApiView):
+    schema = Experimental()
+    serializer_class = DriveSerializer
+
+    @extend_schema(operation_id="get_drive", summary="Read a drive and its episodes")
+    def get(self, request: Request, drive: UUID) -> Response:
+        return Response(DriveSerializer(get_object_or_404(_drives(self.fleet), pk=drive)).data)
+
+
+@prepared.select
+def _with_driver(fleet_id: UUID, drive_id: UUID) -> QuerySet[Drive]:
+    return Drive.objects.select_related("driver").defer(*BULKY).filter(fleet=fleet_id, pk=drive_id)
+
+
+@prepared.select
+def _going_on(drive_id: UUID) -> QuerySet[Episode, UUID]:
+    return Episode.objects.filter(drive=drive_id, end_s=None).values_list("pk", flat=True)[:1]
+
+
+class Chunks(ApiView):
+    schema = Experimental()
+    serializer_class = ReceiptSerializer
+
+    @extend_schema(
+        operation_id="add_chunk",
+        summary="Send a chunk of intervals",
+        request=ChunkSerializer,
+        responses={200: ReceiptSerializer, 201: ReceiptSerializer},
+        parameters=[OpenApiParameter(idempotency.HEADER, location=OpenApiParameter.HEADER, exclude=True)],
+    )
+    def post(self, request: Request, drive: UUID) -> Response:
+        """Chunks count from 0, and may come in any order. A repeat answers 200 and changes nothing."""
+        if not (found := next(iter(_with_driver(self.fleet.pk, drive)), None)):
+            raise Http404
+        found.driver.fleet = self.fleet  # saves a query on the busiest route
+        fields = reused(ChunkSerializer).run_validation(request.data)
+        new = intake.add_chunk(found, **fields)
+        receipt = {"number": fields["number"], "drowsy": bool(_going_on(found.pk))}
+        return Response(reused(ReceiptSerializer).to_representation(receipt), 201 if new else 200)
+
+
+class Close(ApiView):
+    schema = Experimental()
+    serializer_class = DriveSerializer
+
+    @extend_schema(operation_id="close_drive", summary="Close a drive", request=CloseSerializer)
+    def post(self, request: Request, drive: UUID) -> Response:
+        """Missing chunks are still taken afterwards, and the drive is then analysed again."""
+        found = get_object_or_404(_drives(self.fleet), pk=drive)
+        chunks = self.given(CloseSerializer).get("chunks")
+
+        def close() -> Response:
+            intake.close_drive(found, chunks)
+            return Response(DriveSerializer(found).data)
+
+        return idempotency.once(request, close)
+
+
+def _drives(fleet: Fleet) -> QuerySet[Drive]:
+    return fleet.drives.select_related("driver").defer("trace", "profile", "learned")

@@ -1,0 +1,76 @@
+"""Fields that several routes share."""
+
+import json
+from datetime import datetime
+from typing import Any
+
+from drf_spectacular.utils import extend_schema_field
+from rest_framework import serializers
+
+from fitcheck.server.apps.checks.intake import RefusedError
+
+LOCAL_TIME = "ISO 8601, such as 2026-03-02T05:40. Without an offset it is the depot's time."
+
+
+def driver_reference() -> serializers.CharField:
+    return serializers.CharField(max_length=100, help_text="FitCheck's id, or your `external_id`.")
+
+
+class FlagField(serializers.BooleanField):
+    default_empty_html = serializers.empty  # or a form without `active` would deactivate the driver
+
+
+@extend_schema_field({"type": "string", "example": "2026-03-02T05:40"})
+class LocalTimeField(serializers.CharField):
+    """A time that may lack its offset, which the driver's depot then supplies."""
+
+    def __init__(self, *, required: bool = True) -> None:
+        super().__init__(required=required, help_text=LOCAL_TIME)
+
+    def run_validation(self, data: Any = serializers.empty) -> Any:
+        text = super().run_validation(data)
+        try:
+            if len(text) > len("2026-03-02"):
+                return datetime.fromisoformat(text)
+        except ValueError:
+            pass
+        raise serializers.ValidationError("Give a date and a time, such as 2026-03-02T05:40.")
+
+
+class JsonListField(serializers.Field[Any, Any, Any, Any]):
+    """A list. In a multipart body it is JSON text, or the field repeated once per item."""
+
+    default_error_messages = {"invalid": "Send a JSON list."}
+
+    def get_value(self, dictionary: Any) -> Any:
+        if not hasattr(dictionary, "getlist"):
+            return super().get_value(dictionary)
+        parts = [part for part in dictionary.getlist(self.field_name) if part != ""]
+        if not parts:
+            return serializers.empty
+        if not all(isinstance(part, str) for part in parts):
+            return parts[0]
+        return parts[0] if parts[0].lstrip().startswith("[") and len(parts) == 1 else f"[{','.join(parts)}]"
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, str):
+            try:
+                data = json.loads(data)
+            except (ValueError, RecursionError):
+                self.fail("invalid")
+        if not isinstance(data, list):
+            self.fail("invalid")
+        return data
+
+
+def with_external_id(fields: dict[str, Any], reference: str) -> dict[str, Any]:
+    """The fields of a row that a PUT creates, which takes its `external_id` from the address."""
+    if fields.get("external_id", reference) != reference:
+        raise RefusedError("external_id", "This differs from the id in the address. Leave it out.")
+    try:
+        serializers.CharField(max_length=100, trim_whitespace=False).run_validation(reference)
+    except serializers.ValidationError as error:
+        raise serializers.ValidationError({"external_id": error.detail}) from error
+    if reference != reference.strip():
+        raise RefusedError("external_id", "The id in the address begins or ends with a space.")
+    return {**fields, "external_id": reference}

@@ -1,0 +1,1 @@
+"""Log-ins, sessions and lock-outs; paired tablets and badges."""

@@ -1,0 +1,11 @@
+from django.apps import AppConfig
+
+
+class AccountsConfig(AppConfig):
+    name = "fitcheck.server.apps.accounts"
+
+    def ready(self) -> None:
+        from fitcheck.server.apps.accounts import (
+            sessions,  # noqa: F401 (they connect their receivers)
+            throttle,  # noqa: F401 (they connect their receivers)
+        )

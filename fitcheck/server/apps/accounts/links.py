@@ -1,0 +1,53 @@
+"""The link with which a person sets a password, and the mail that carries it."""
+
+import logging
+
+from django.conf import settings
+from django.contrib.auth.tokens import default_token_generator
+from django.core.mail import EmailMessage
+from django.template.loader import render_to_string
+from django.urls import reverse
+from django.utils.http import urlsafe_base64_encode
+from django.utils.translation import gettext as _
+
+from fitcheck.server.apps.fleets.models import User
+
+logger = logging.getLogger(__name__)
+
+
+def link_days() -> int:
+    return settings.PASSWORD_RESET_TIMEOUT // (24 * 3600)
+
+
+def password_path(user: User) -> str:
+    """It stops working once the person signs in, or their password or e-mail address changes."""
+    who = urlsafe_base64_encode(str(user.pk).encode())
+    return reverse("password-set", args=[who, default_token_generator.make_token(user)])
+
+
+def has_mail_server() -> bool:
+    return settings.EMAIL_BACKEND != "django.core.mail.backends.console.EmailBackend"
+
+
+def mail_link(user: User) -> bool:
+    """Whether a mail server took the message."""
+    # Without a server the message would be printed, and whoever reads the log could take the account.
+    if not user.email or not has_mail_server():
+        return False
+    # Never the request's host: whoever asks for a reset chooses that, and would be sent the token.
+    if not settings.PUBLIC_URL:
+        logger.error("No password link was sent, because FITCHECK_URL is not set.")
+        return False
+    context = {"person": user, "link": settings.PUBLIC_URL + password_path(user), "days": link_days()}
+    message = EmailMessage(
+        subject=_("Set your FitCheck password"),
+        body=render_to_string("registration/password_link.txt", context),
+        to=[user.email],
+        headers={"Auto-Submitted": "auto-generated"},
+    )
+    try:
+        message.send()
+    except (OSError, ValueError) as error:
+        logger.error("Could not send a password link (%r). Check FITCHECK_EMAIL_URL.", error)
+        return False
+    return True

@@ -1,0 +1,53 @@
+"""Limits on wrong passwords, which django-axes counts, and on password mail."""
+
+from datetime import timedelta
+from typing import Any
+
+from axes.models import AccessAttempt
+from axes.utils import reset
+from django.conf import settings
+from django.db.models.signals import pre_save
+from django.dispatch import receiver
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils import timezone
+from django.utils.crypto import salted_hmac
+
+from fitcheck.server.apps.accounts.models import LinkRequest
+from fitcheck.server.apps.accounts.usernames import folded
+from fitcheck.server.apps.fleets.models import User
+
+MAIL_PAUSE = timedelta(minutes=1)  # so that a stranger cannot flood someone's inbox
+
+
+def counted_name(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+    return _digest((credentials or {}).get("username") or "")
+
+
+def _digest(username: str) -> str:
+    """Not the name itself, because people type their password into the wrong box."""
+    return salted_hmac("sign-in attempt", folded(username), algorithm="sha256").hexdigest()
+
+
+@receiver(pre_save, sender=AccessAttempt)
+def drop_form_data(instance: AccessAttempt, **_: Any) -> None:
+    """django-axes would keep the form, and mask only the fields that it has been told about."""
+    instance.get_data = instance.post_data = ""
+
+
+def locked_page(request: HttpRequest, response: HttpResponse, credentials: dict[str, Any]) -> HttpResponse:
+    wait_s = int(settings.AXES_COOLOFF_TIME.total_seconds())
+    page = render(request, "registration/locked.html", {"minutes": wait_s // 60}, status=429)
+    page["Retry-After"] = wait_s
+    return page
+
+
+def unlock(user: User) -> None:
+    reset(username=_digest(user.username))
+
+
+def claim_mail(user: User) -> bool:
+    """Whether a link may go to `user` now. Of several requests at once, one wins."""
+    now = timezone.now()
+    _, first = LinkRequest.objects.get_or_create(user=user, defaults={"at": now})
+    return first or bool(LinkRequest.objects.filter(user=user, at__lte=now - MAIL_PAUSE).update(at=now))

@@ -1,0 +1,156 @@
+"""Accepting a check: validated, stored with its bytes in one transaction, then queued."""
+
+import uuid
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from typing import Any
+
+from django.core.files.uploadedfile import UploadedFile
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+from isal import isal_zlib
+
+from fitcheck.recordings import MAX_BYTES, Hints
+from fitcheck.server.apps.checks import queue, retests, uploads
+from fitcheck.server.apps.checks.baselines import last_reset
+from fitcheck.server.apps.checks.models import Check, Kind, Upload
+from fitcheck.server.apps.checks.schedule import planned_end
+from fitcheck.server.apps.fleets.models import Driver, Tablet
+from fitcheck.sleepiness import Case, CaseError
+
+# What a sender may say about a check. The rest of a case, its measurements above all, is ours to fill in.
+CASE_FIELDS = ("at", "kind", "sleeps", "reaction_ms", "false_starts", "kss", "shift_end", "device")
+CLOCK_SKEW = timedelta(minutes=10)  # a check dated later than this would stay valid for too long
+SIMULATED_STRAP = b"# Simulated recording"  # how the demo's strap begins its files (js/recorder/take.js)
+
+
+class RefusedError(Exception):
+    """The request cannot be accepted as it is. Nothing was stored."""
+
+    def __init__(self, field: str, message: str, code: str = "invalid") -> None:
+        super().__init__(message)
+        self.field = field
+        self.message = message
+        self.code = code
+
+
+@dataclass(frozen=True)
+class Submission:
+    fields: Mapping[str, Any] = field(default_factory=dict)
+    recording: bytes | None = None
+    hints: Hints = field(default_factory=Hints)
+    tablet: Tablet | None = None
+
+
+def read_upload(file: UploadedFile | None) -> bytes | None:
+    if file is None:
+        return None
+    if (file.size or 0) > MAX_BYTES:
+        raise RefusedError("recording", too_large_message(), "too_large")
+    return file.read()
+
+
+def too_large_message() -> str:
+    return _("The file is too large: the limit is %(mb)d MB. Export about two minutes and send that.") % {
+        "mb": MAX_BYTES // 2**20
+    }
+
+
+def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | None]:
+    """Validate and compress. This is the slow half, so it runs before any transaction opens."""
+    if not driver.active:
+        raise RefusedError("driver", _("This driver is deactivated. Ask an admin."), "driver_inactive")
+    case = _case(driver, submission.fields)
+    if submission.recording is None and not (case.sleeps or case.reaction_ms or case.kss):
+        message = _("The check is empty. Send a recording, sleep times, a reaction test or a rating.")
+        raise RefusedError("recording", message)
+    check = Check(
+        fleet_id=driver.fleet_id,
+        depot=driver.depot,
+        driver=driver,
+        tablet=submission.tablet,
+        kind=case.kind,
+        at=case.at,
+        inputs=case.to_json(),
+    )
+    if submission.recording is None:
+        return check, None
+    if submission.recording.startswith(SIMULATED_STRAP) and not driver.fleet.is_demo:
+        message = _("This file comes from the demo's simulated strap. Record with a real sensor.")
+        raise RefusedError("recording", message)
+    hints = submission.hints
+    return check, Upload(
+        deflated=isal_zlib.compress(submission.recording),  # zlib's format, in under a third of its time
+        rate_hz=hints.rate_hz,
+        signal=hints.signal or "",
+        channel=hints.channel or "",
+    )
+
+
+@transaction.atomic(savepoint=False)
+def store(check: Check, upload: Upload | None, *, nudge: bool = True) -> Check:
+    check.lease_until = timezone.now() + queue.NUDGE_AGAIN_AFTER
+    check.save(force_insert=True)
+    if upload:
+        upload.duty_check = check
+        uploads.insert(upload)
+    if nudge:
+        transaction.on_commit(lambda: queue.nudge(check.id))
+    return check
+
+
+def submit(
+    driver: Driver,
+    submission: Submission,
+    token: uuid.UUID | None = None,
+    *,
+    begun_at: datetime | None = None,
+) -> Check:
+    """Accept a check. Sent again with the same `token`, it is counted once.
+
+    A check that drivers take themselves gives `begun_at`, and is held to the policy's rest before a retest.
+    """
+    check, upload = prepare(driver, submission)
+    if token is not None:
+        check.id = check_id_for(driver, token)
+    with transaction.atomic():
+        Driver.objects.select_for_update().get(pk=driver.pk)  # two checks in flight take turns
+        if stored := Check.objects.filter(pk=check.id).first():
+            return stored
+        if begun_at and check.kind == Kind.PRE_SHIFT:
+            _require_rest(check, begun_at)
+        return store(check, upload)
+
+
+def check_id_for(driver: Driver, token: uuid.UUID) -> uuid.UUID:
+    return uuid.uuid5(driver.id, str(token))
+
+
+def _require_rest(check: Check, begun_at: datetime) -> None:
+    # In this order, a verdict that lands between the two questions is seen by the second.
+    if retests.awaits_verdict(check.driver, begun_at, check.at):
+        message = _("Your last check is still being assessed. Wait for its result, then try again.")
+        raise RefusedError("at", message, "still_assessing")
+    if until := retests.rest_until(check.driver, begun_at, check.at):
+        zone = (check.tablet.depot if check.tablet else check.depot).zone
+        message = _("It is too soon for a retest. Rest, and start a new check from %(time)s.")
+        time = f"{retests.shown_as(until).astimezone(zone):%H:%M}"
+        raise RefusedError("at", message % {"time": time}, "resting")
+
+
+def _case(driver: Driver, fields: Mapping[str, Any]) -> Case:
+    now = timezone.now()
+    given = {name: fields[name] for name in CASE_FIELDS if fields.get(name) not in (None, "")}
+    given = {"at": now.isoformat(), **given, "driver": str(driver.id), "time_zone": driver.depot.time_zone}
+    try:
+        case = Case.from_json(given)
+    except CaseError as error:
+        raise RefusedError(error.field, error.message) from error
+    if case.at > now + CLOCK_SKEW:
+        message = _("The check is dated in the future. A time without an offset is read as %(zone)s time.")
+        raise RefusedError("at", message % {"zone": driver.depot.time_zone})
+    if case.kind == Kind.PRE_SHIFT and not case.shift_end and (end := planned_end(driver, case.at)):
+        case = Case.from_json({**given, "shift_end": end.astimezone(driver.depot.zone).isoformat()})
+    return replace(case, heart_exempt=driver.heart_exempt, baseline_since=last_reset(driver, case.at))

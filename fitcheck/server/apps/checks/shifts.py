@@ -1,0 +1,54 @@
+"""Planning and cancelling a shift."""
+
+from datetime import UTC, datetime
+
+from django.db import IntegrityError, transaction
+from django.utils.translation import gettext as _
+
+from fitcheck.server.apps.checks import standings
+from fitcheck.server.apps.checks.intake import RefusedError
+from fitcheck.server.apps.checks.models import Shift
+from fitcheck.server.apps.checks.schedule import LONGEST_SHIFT
+from fitcheck.server.apps.fleets.models import Driver
+
+YEARS = range(2000, 2101)  # anything else is a slip, such as a zero timestamp
+
+
+def plan_shift(
+    driver: Driver, start: datetime, end: datetime, external_id: str = "", *, shift: Shift | None = None
+) -> Shift:
+    """Create a shift, or give `shift` these values. A time without a zone is the depot's."""
+    if not driver.active:
+        raise RefusedError("driver", _("This driver is deactivated. Ask an admin."), "driver_inactive")
+    start, end = _in_utc("start", start, driver), _in_utc("end", end, driver)
+    if end <= start:
+        raise RefusedError("end", _("The shift must end after it starts."))
+    if end - start > LONGEST_SHIFT:
+        message = _("A shift lasts at most %(hours)d hours. Plan a longer trip as one shift a day.")
+        raise RefusedError("end", message % {"hours": LONGEST_SHIFT.total_seconds() // 3600})
+    shift = shift or Shift()
+    concerned = {driver.pk, shift.driver_id or driver.pk}  # it may be moving from another driver
+    shift.fleet_id, shift.driver = driver.fleet_id, driver
+    shift.start, shift.end, shift.external_id = start, end, external_id
+    try:
+        with transaction.atomic():
+            shift.save()
+            standings.void(*concerned)
+    except IntegrityError as error:
+        message = _("Another shift already has this external id. Change that shift instead.")
+        raise RefusedError("external_id", message, "duplicate") from error
+    return shift
+
+
+@transaction.atomic
+def cancel_shift(shift: Shift) -> None:
+    shift.delete()
+    standings.void(shift.driver_id)
+
+
+def _in_utc(field: str, time: datetime, driver: Driver) -> datetime:
+    """Subtracting two times in one zone would ignore a clock change."""
+    if time.year not in YEARS:
+        message = _("Give a time between the years %(first)d and %(last)d.")
+        raise RefusedError(field, message % {"first": YEARS[0], "last": YEARS[-1]})
+    return (time if time.tzinfo else time.replace(tzinfo=driver.depot.zone)).astimezone(UTC)

@@ -1,0 +1,34 @@
+"""Writing a recording's bytes to the database, and reading them back."""
+
+from uuid import UUID
+
+import psycopg
+from django.db import connection
+from django.db.models import QuerySet
+
+from fitcheck import prepared
+from fitcheck.server.apps.checks.models import Upload
+
+
+def insert(upload: Upload) -> None:
+    """Call it in the transaction that has stored the check."""
+    if connection.vendor != "postgresql":
+        upload.save(force_insert=True)
+        return
+    # Django would spell the bytes out in the SQL, as hexadecimal text for the server to parse.
+    fields, quote = Upload._meta.concrete_fields, connection.ops.quote_name
+    columns, places = ", ".join(quote(str(field.column)) for field in fields), ", ".join(["%s"] * len(fields))
+    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
+        cursor.execute(
+            f"INSERT INTO {quote(Upload._meta.db_table)} ({columns}) VALUES ({places})",
+            [getattr(upload, field.attname) for field in fields],
+        )
+
+
+@prepared.select
+def _uploads(check_id: UUID) -> QuerySet[Upload]:
+    return Upload.objects.filter(duty_check=check_id)
+
+
+def upload_of(check_id: UUID) -> Upload | None:
+    return next(iter(_uploads(check_id)), None)

@@ -1,0 +1,50 @@
+"""Analysing a whole drive, in a process that gives way to all other work.
+
+Standard input is a line of JSON, followed by the file's bytes if the drive was uploaded. Standard output is
+JSON: `findings`, or `failure` with a message for a person.
+"""
+
+import json
+import sys
+from typing import Any
+
+from fitcheck.monitoring.recording import intervals_of
+from fitcheck.recordings import Hints, UnreadableError, read
+from fitcheck.server.apps.drives.findings import OPTICAL, STRAP, Findings, advance, begin, build_detector
+from fitcheck.server.apps.drives.series import LONGEST_S, Piece, lay_out
+from fitcheck.sleepiness import Model
+
+OVERRUN_S = 60  # a recorder that is set to 14 hours does not stop on the beat
+TOO_LONG = "A drive may last 14 hours. Cut the recording into drives, and upload each."
+NOTHING_WATCHED = (
+    "Nothing could be watched: the recording has too few clean heartbeats after the first minutes, "
+    "which set the baseline. `fitcheck monitor FILE` names the cause."
+)
+
+
+def analyse(job: dict[str, Any], data: bytes) -> Findings:
+    if "hints" in job:
+        intervals = intervals_of(read(data, Hints(*job["hints"])))
+        clock_s = float(intervals.end_s.max(initial=0))
+        if clock_s > LONGEST_S + OVERRUN_S:
+            raise UnreadableError("too_large", TOO_LONG)
+    else:
+        intervals, clock_s = lay_out(Piece(*each) for each in job["pieces"])
+    detector = build_detector(job["detector"], Model.from_json(job["model"]), job["weights"])
+    state = begin(detector, job["profiles"], OPTICAL if intervals.optical else STRAP)
+    found = advance(detector, state, intervals, clock_s, finish=job["finish"])
+    if "hints" in job and not found.trace:  # or it would read as a drive on which all was well
+        raise UnreadableError("no_signal", NOTHING_WATCHED)
+    return found
+
+
+def answer(request: bytes) -> dict[str, Any]:
+    line, _, data = request.partition(b"\n")
+    try:
+        return {"findings": analyse(json.loads(line), data).to_json()}
+    except UnreadableError as error:
+        return {"failure": error.message}
+
+
+if __name__ == "__main__":
+    json.dump(answer(sys.stdin.buffer.read()), sys.stdout)

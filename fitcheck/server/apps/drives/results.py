@@ -1,0 +1,143 @@
+"""Which chunks a worker may take, and storing what it made of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from typing import Any
+from uuid import UUID
+
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+
+from fitcheck import prepared
+from fitcheck.server.apps.drives import episodes, queue
+from fitcheck.server.apps.drives.findings import Findings
+from fitcheck.server.apps.drives.models import Chunk, Drive, DriveStatus, Progress
+from fitcheck.server.apps.drives.series import Piece
+
+GAP_WAIT = timedelta(seconds=15)  # time for a sender's retry; after it a missing chunk is a gap
+
+
+@dataclass
+class Batch:
+    """The chunks that are ready, in order."""
+
+    next_number: int = 0
+    pieces: list[Piece] = field(default_factory=list)
+    last_received_at: datetime | None = None
+    more_at: datetime | None = None  # when the chunks that were left behind are ready
+
+
+def ready(drive: Drive, chunks: Iterable[Chunk], next_number: int = 0, most: int | None = None) -> Batch:
+    """`most` bounds the intervals. A chunk counts for one more, so that empty ones are bounded too."""
+    batch, now, size = Batch(next_number), timezone.now(), 0
+    for chunk in chunks:
+        if most is not None and size >= most:
+            batch.more_at = now
+            break
+        if chunk.number > batch.next_number and drive.is_open and chunk.received_at + GAP_WAIT > now:
+            batch.more_at = chunk.received_at + GAP_WAIT
+            break
+        batch.pieces.append(Piece(chunk.number, chunk.rr_ms, chunk.start_s, chunk.after_gap))
+        batch.next_number, batch.last_received_at = chunk.number + 1, chunk.received_at
+        size += len(chunk.rr_ms) + 1
+    return batch
+
+
+@transaction.atomic
+def store(drive: Drive, batch: Batch, found: Findings, progress: Progress | None) -> None:
+    """`progress` is where the findings began. None means that they cover the drive from its start."""
+    lists = [name for name in ("trace", "no_signal") if progress and getattr(found, name)]
+    row = _lock(drive, *lists)
+    if row is None:
+        return
+    if progress is None:
+        episodes.cut_short(drive)
+    drive.duration_s = round(found.clock_s, 3)
+    changes: dict[str, Any] = {"duration_s": drive.duration_s, "failure": "", "learned": found.learned}
+    if progress is None:
+        changes |= {"trace": found.trace, "no_signal": found.no_signal}
+    for name in lists:
+        changes[name] = list({each[0]: each for each in row[name] + getattr(found, name)}.values())
+    (episodes.add if progress else episodes.replace)(drive, found.episodes, _now_s(drive, batch))
+    if found.state is None:
+        Progress.objects.filter(drive=drive).delete()
+    elif progress:
+        fed = progress.chunks_fed + len(batch.pieces)
+        _move(drive.pk, batch.next_number, fed, found.clock_s, found.state)
+    else:
+        Progress.objects.create(
+            drive_id=drive.pk,
+            next_number=batch.next_number,
+            chunks_fed=len(batch.pieces),
+            clock_s=found.clock_s,
+            state=found.state,
+        )
+    if _has_news(drive, row):
+        batch.more_at = timezone.now()
+    elif found.state is None:
+        changes["status"] = DriveStatus.DONE
+    if progress and found.state is not None and not lists:  # as after most chunks
+        _carry_on(drive.pk, drive.duration_s, batch.more_at)
+    else:
+        _release(drive, due_at=batch.more_at, attempts=0, **changes)
+
+
+@prepared.update
+def _move(
+    drive_id: UUID, next_number: int, fed: int, clock_s: float, state: dict[str, Any]
+) -> prepared.Change:
+    changes = {"next_number": next_number, "chunks_fed": fed, "clock_s": clock_s, "state": state}
+    return Progress.objects.filter(pk=drive_id), changes
+
+
+@prepared.update
+def _carry_on(drive_id: UUID, duration_s: float, due_at: datetime | None) -> prepared.Change:
+    """For a row that is locked."""
+    freed = {"lease": None, "lease_until": None, "attempts": 0, "failure": "", "learned": None}
+    return Drive.objects.filter(pk=drive_id), {**freed, "duration_s": duration_s, "due_at": due_at}
+
+
+@transaction.atomic
+def start_again(drive: Drive) -> None:
+    """Hand a stream over, to be analysed from its start."""
+    if _lock(drive):
+        Progress.objects.filter(drive=drive).delete()
+        _release(drive, due_at=timezone.now(), attempts=0)
+
+
+@transaction.atomic
+def fail(drive: Drive, message: str) -> None:
+    if _lock(drive):
+        episodes.cut_short(drive)
+        _release(drive, due_at=None, attempts=0, status=DriveStatus.FAILED, failure=message)
+
+
+@prepared.select
+def _locked(drive_id: UUID, lease: UUID | None) -> QuerySet[Drive, Any]:
+    held = Drive.objects.filter(pk=drive_id, lease=lease)
+    return held.select_for_update(no_key=True).values("chunks_received", "closed_at")
+
+
+def _lock(drive: Drive, *fields: str) -> dict[str, Any] | None:
+    """A slow worker can outlive its lease. Only the one that holds it now may write."""
+    row = next(iter(_locked(drive.pk, drive.lease)), None)
+    return row | queue.held(drive).values(*fields)[0] if row and fields else row
+
+
+def _release(drive: Drive, **changes: Any) -> None:
+    queue.held(drive).update(lease=None, lease_until=None, **changes)
+
+
+def _has_news(drive: Drive, row: dict[str, Any]) -> bool:
+    return (row["chunks_received"], row["closed_at"]) != (drive.chunks_received, drive.closed_at)
+
+
+def _now_s(drive: Drive, batch: Batch) -> float | None:
+    """The present on the drive's clock. Chunks without times are taken to have been sent at once."""
+    if not drive.is_open or batch.last_received_at is None:
+        return None
+    if batch.pieces[-1].start_s is None:
+        return drive.duration_s + (timezone.now() - batch.last_received_at).total_seconds()
+    return (timezone.now() - drive.started_at).total_seconds()

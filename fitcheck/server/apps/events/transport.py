@@ -1,0 +1,128 @@
+"""One POST to a receiver that nobody trusts.
+
+The socket is opened here, to the very address that was checked, so a second look-up cannot change it, and no
+proxy or redirect comes into play. Only the status line and headers are read, and `http.client` bounds both.
+"""
+
+import socket
+import ssl
+import threading
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import closing, contextmanager, suppress
+from dataclasses import dataclass
+from functools import lru_cache
+from http.client import HTTPConnection, HTTPException
+
+from fitcheck.server.apps.events.targets import Target, is_public
+
+DEADLINE_S = 15.0  # for the whole exchange; Standard Webhooks suggests 15 to 30 s
+TRUST_KEPT_S = 60.0  # a change to the trusted certificates takes effect within this time
+
+
+@dataclass(frozen=True)
+class Reply:
+    """`error` is empty on success. It is always in our words: nothing that a receiver says is kept."""
+
+    http_status: int | None
+    error: str = ""
+
+
+class RefusedTargetError(Exception):
+    """The host is not one to which a webhook may go."""
+
+
+def post(target: Target, headers: Mapping[str, str], body: bytes) -> Reply:
+    deadline = time.monotonic() + DEADLINE_S
+    try:
+        with _connect(target, deadline) as sock, _cut_off(sock, deadline):
+            status = _exchange(sock, target, headers, body)
+        _remaining_s(deadline)  # headers that were cut off look complete
+    except (RefusedTargetError, OSError, HTTPException, UnicodeError) as error:
+        late = time.monotonic() >= deadline
+        return Reply(None, _explain(TimeoutError() if late else error))
+    if 200 <= status < 300:
+        return Reply(status)
+    if 300 <= status < 400:
+        return Reply(status, "Redirects are not followed. Register the final address.")
+    return Reply(status, "The receiver did not accept the event.")
+
+
+def _connect(target: Target, deadline: float) -> socket.socket:
+    if not (target.secure or target.allowed):  # the operator may have struck the host off since
+        raise RefusedTargetError
+    found = socket.getaddrinfo(target.host, target.port, type=socket.SOCK_STREAM)
+    if not (target.allowed or all(is_public(str(address[0])) for *_, address in found)):
+        raise RefusedTargetError
+    failure = OSError()
+    for tried, (family, kind, protocol, _name, address) in enumerate(found):
+        try:
+            with socket.socket(family, kind, protocol) as sock:
+                sock.settimeout(_remaining_s(deadline) / (len(found) - tried))  # leaves the rest a turn
+                sock.connect(address)
+                sock.settimeout(_remaining_s(deadline))
+                return sock.dup()
+        except OSError as error:
+            failure = error
+    raise failure
+
+
+@contextmanager
+def _cut_off(sock: socket.socket, deadline: float) -> Iterator[None]:
+    """A socket's timeout starts afresh with every byte, so a receiver that drips would never meet it."""
+    with sock.dup() as handle:  # TLS takes the original over
+
+        def cut() -> None:
+            with suppress(OSError):
+                handle.shutdown(socket.SHUT_RDWR)
+
+        timer = threading.Timer(_remaining_s(deadline), cut)
+        timer.start()
+        try:
+            yield
+        finally:
+            timer.cancel()
+            timer.join()
+
+
+def _exchange(sock: socket.socket, target: Target, headers: Mapping[str, str], body: bytes) -> int:
+    with closing(HTTPConnection(target.host, target.port)) as connection:
+        if target.secure:
+            tls = _tls(ssl.get_default_verify_paths(), time.monotonic() // TRUST_KEPT_S)
+            sock = tls.wrap_socket(sock, server_hostname=target.host.rstrip("."))
+        connection.sock = sock
+        connection.request("POST", target.path, body, {"Host": target.authority, **headers})
+        with connection.getresponse() as response:
+            return response.status
+
+
+@lru_cache(maxsize=1)
+def _tls(_store: ssl.DefaultVerifyPaths, _period: float) -> ssl.SSLContext:
+    """Reading the trusted certificates costs more than all the rest of a delivery."""
+    return ssl.create_default_context()
+
+
+def _remaining_s(deadline: float) -> float:
+    remaining_s = deadline - time.monotonic()
+    if remaining_s <= 0:
+        raise TimeoutError
+    return remaining_s
+
+
+def _explain(error: Exception) -> str:
+    match error:
+        case RefusedTargetError():
+            return (
+                "Refused: not a public https host. The operator can add it to FITCHECK_WEBHOOK_ALLOWED_HOSTS."
+            )
+        case TimeoutError():
+            return f"No answer within {DEADLINE_S:g} s."
+        case socket.gaierror() | UnicodeError():
+            return "The host name was not found."
+        case ssl.SSLCertVerificationError():
+            return "The certificate is not trusted, has expired or is for another host."
+        case ssl.SSLError():
+            return "The TLS connection failed."
+        case OSError():
+            return "The connection was refused or broken."
+    return "The answer was not valid HTTP."

@@ -1,0 +1,22 @@
+"""Names and numbers that a fleet holds once, by rules that a database constraint cannot state."""
+
+from collections.abc import Iterable
+
+from django.db.models import Q, QuerySet
+
+from fitcheck.server.apps.fleets.models import Driver, Fleet
+
+
+def lock_fleet(fleet: Fleet) -> None:
+    """Until the transaction ends. Rows that merely refer to the fleet, such as new checks, do not wait."""
+    Fleet.objects.select_for_update(no_key=True).get(pk=fleet.pk)
+
+
+def is_among(name: str, names: Iterable[str]) -> bool:
+    """In any case. SQLite folds case in ASCII only, so it is done here."""
+    return name.casefold() in {other.casefold() for other in names}
+
+
+def giving_number(drivers: QuerySet[Driver], number: str) -> QuerySet[Driver]:
+    """Those who give `number` at the tablet: their badge, or without one their staff number."""
+    return drivers.filter(Q(badge__iexact=number) | Q(badge="", external_id__iexact=number))

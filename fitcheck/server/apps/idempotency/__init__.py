@@ -1,0 +1,1 @@
+"""The stored replies behind the API's `Idempotency-Key`."""

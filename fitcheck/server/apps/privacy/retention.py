@@ -1,0 +1,141 @@
+"""Deleting what has outlived its period. It can be stopped anywhere, and run by several workers at once."""
+
+import time
+from collections.abc import Iterator
+from datetime import datetime, timedelta
+
+from axes.models import AccessAttempt
+from django.contrib.sessions.models import Session
+from django.db import transaction
+from django.db.models import Exists, OuterRef, QuerySet, Subquery
+from django.utils import timezone
+from django.utils.translation import gettext_lazy as _
+
+from fitcheck.server.apps.alerts.models import Alert
+from fitcheck.server.apps.checks.models import BaselineAction, BaselineChange, Check, Shift, Standing, Upload
+from fitcheck.server.apps.drives.models import Chunk, Drive, DriveFile
+from fitcheck.server.apps.events.models import Delivery, Event
+from fitcheck.server.apps.fleets.models import Fleet
+from fitcheck.server.apps.idempotency import models as idempotency
+from fitcheck.server.apps.idempotency.models import IdempotentReply
+from fitcheck.server.apps.privacy import secure_delete as remnants
+from fitcheck.server.apps.privacy.models import Retention
+
+# These are copies and working records, so no fleet has a reason to keep them longer.
+SIGN_IN_DAYS = 1  # far longer than a lock-out
+STANDING_DAYS = 1  # once lapsed, it is never read again
+ALERT_DAYS = EVENT_DAYS = 30
+SHIFT_DAYS = 90
+FIXED_PERIODS = (
+    (_("Planned shifts"), SHIFT_DAYS),
+    (_("Events and webhook logs"), EVENT_DAYS),
+    (_("Records of e-mail alerts"), ALERT_DAYS),
+    (_("Stored API replies"), idempotency.KEPT_FOR.days),
+)
+
+ROWS_PER_SEARCH = 5000
+ROWS_PER_BATCH = 100
+RECORDINGS_PER_BATCH = 5  # each may be megabytes, all of which are overwritten
+CHUNKS_PER_BATCH = 900  # a drive has thousands, and nothing refers to them
+BATCH_SIZES = {Upload: RECORDINGS_PER_BATCH, DriveFile: RECORDINGS_PER_BATCH, Chunk: CHUNKS_PER_BATCH}
+PAUSE_S = 0.1  # a writer that waits for SQLite's lock asks again at most this much later
+
+
+def apply_all() -> None:
+    now = timezone.now()
+    for fleet in Fleet.objects.all():
+        retention = Retention.of(fleet)
+        # Marked first, or a late chunk could have a drive analysed again from what is left of it.
+        drives_with_expired_intervals(retention, now).update(intervals_deleted=True)
+        for rows in expired_in_fleet(retention, now):
+            _delete(rows)
+    for rows in expired_everywhere(now):
+        _delete(rows)
+    transaction.on_commit(remnants.flush)
+
+
+def expired_checks(retention: Retention, now: datetime) -> QuerySet[Check]:
+    return _finished_before(retention, now - timedelta(days=retention.check_days))
+
+
+def expired_recordings(retention: Retention, now: datetime) -> QuerySet[Upload]:
+    """Searched from the recordings, since most old checks have long lost theirs."""
+    checks = _finished_before(retention, now - timedelta(days=retention.recording_days))
+    its_check = Subquery(checks.filter(pk=OuterRef("pk")).order_by().values("pk"))
+    return Upload.objects.alias(expired=its_check).filter(expired__isnull=False)
+
+
+def expired_drives(retention: Retention, now: datetime) -> QuerySet[Drive]:
+    return _drives_before(retention, now - timedelta(days=retention.check_days))
+
+
+def drives_with_expired_intervals(retention: Retention, now: datetime) -> QuerySet[Drive]:
+    drives = _drives_before(retention, now - timedelta(days=retention.recording_days))
+    return drives.filter(intervals_deleted=False)
+
+
+def expired_in_fleet(retention: Retention, now: datetime) -> list[QuerySet]:
+    shifts_until = now - timedelta(days=SHIFT_DAYS)
+    marked = Drive.objects.filter(fleet=retention.fleet_id, intervals_deleted=True)
+    return [
+        Chunk.objects.filter(drive__in=marked),
+        DriveFile.objects.filter(drive__in=marked),
+        expired_drives(retention, now),
+        expired_recordings(retention, now),
+        expired_checks(retention, now),
+        _spent_baseline_changes(retention, now),
+        Shift.objects.filter(fleet=retention.fleet_id, start__lt=shifts_until, end__lt=shifts_until),
+    ]
+
+
+def expired_everywhere(now: datetime) -> list[QuerySet]:
+    being_sent = Delivery.objects.filter(due_at__isnull=False, event__isnull=False).values("event")
+    return [
+        IdempotentReply.objects.filter(created_at__lt=now - idempotency.KEPT_FOR),
+        Alert.objects.filter(due_at=None, created_at__lt=now - timedelta(days=ALERT_DAYS)),
+        Event.objects.filter(created_at__lt=now - timedelta(days=EVENT_DAYS)).exclude(pk__in=being_sent),
+        Delivery.objects.filter(due_at=None, created_at__lt=now - timedelta(days=EVENT_DAYS)),
+        AccessAttempt.objects.filter(attempt_time__lt=now - timedelta(days=SIGN_IN_DAYS)),
+        Standing.objects.filter(good_until_s__lt=(now - timedelta(days=STANDING_DAYS)).timestamp()),
+        Session.objects.filter(expire_date__lt=now),
+    ]
+
+
+def _finished_before(retention: Retention, cutoff: datetime) -> QuerySet[Check]:
+    return Check.objects.filter(fleet=retention.fleet_id, received_at__lt=cutoff, lease_until=None)
+
+
+def _drives_before(retention: Retention, cutoff: datetime) -> QuerySet[Drive]:
+    finished = Drive.objects.filter(fleet=retention.fleet_id, closed_at__isnull=False, due_at=None)
+    return finished.filter(received_at__lt=cutoff)
+
+
+def _spent_baseline_changes(retention: Retention, now: datetime) -> QuerySet[BaselineChange]:
+    """A reset must outlast what it set aside, and an exemption in force keeps its reason."""
+    earlier = Check.objects.filter(driver=OuterRef("driver"), at__lt=OuterRef("created_at"))
+    earlier_drives = Drive.objects.filter(driver=OuterRef("driver"), started_at__lt=OuterRef("created_at"))
+    return BaselineChange.objects.filter(
+        ~Exists(earlier),
+        ~Exists(earlier_drives),
+        driver__fleet=retention.fleet_id,
+        created_at__lt=now - timedelta(days=retention.check_days),
+    ).exclude(action=BaselineAction.EXEMPT, driver__heart_exempt=True)
+
+
+def _delete(rows: QuerySet) -> None:
+    for place, keys in enumerate(_batches(rows)):
+        if place:
+            time.sleep(PAUSE_S)
+        with transaction.atomic():
+            batch = rows.model._default_manager.filter(pk__in=keys).order_by("pk")
+            # Locked first, or PostgreSQL would let a new row refer to one that is on its way out.
+            list(batch.select_for_update().values_list("pk"))
+            batch.only("pk").delete()
+
+
+def _batches(rows: QuerySet) -> Iterator[list[object]]:
+    """The search is the slow part, so it is done outside the write lock."""
+    size = BATCH_SIZES.get(rows.model, ROWS_PER_BATCH)
+    while keys := list(rows.order_by().values_list("pk", flat=True)[:ROWS_PER_SEARCH]):
+        for start in range(0, len(keys), size):
+            yield keys[start : start + size]

@@ -1,0 +1,1 @@
+"""Background work: the lease queue, enqueueing by task name, and child processes."""

@@ -1,0 +1,1 @@
+"""Running an installation: probes, metrics, logs, backups and the demo."""

@@ -1,0 +1,91 @@
+"""Putting restored files into the data folder, and keeping the ones that they replace."""
+
+import os
+import sys
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from datetime import UTC, datetime
+from pathlib import Path
+
+from fitcheck.server.ops.backups import files
+from fitcheck.server.ops.backups.archive import DATABASE, KEY, BackupError
+
+# After a crash the journals hold committed checks, and beside another database they would corrupt it.
+DATABASE_FILES = (DATABASE, f"{DATABASE}-wal", f"{DATABASE}-shm", f"{DATABASE}-journal")
+
+
+@contextmanager
+def unused(folder: Path) -> Iterator[None]:
+    """Refuse a database that another process has open, and keep others out of it meanwhile.
+
+    Every connection to a database in WAL mode holds a shared lock on the file. Asking the system, and not
+    SQLite, changes nothing and works on a damaged file too. Windows itself refuses to remove an open file.
+    """
+    if sys.platform == "win32" or not (folder / DATABASE).exists():
+        yield
+        return
+    import fcntl
+
+    with (folder / DATABASE).open("rb+") as file:
+        try:
+            fcntl.lockf(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except (BlockingIOError, PermissionError):
+            raise BackupError(
+                f"The database in {folder} is in use. Stop `fitcheck serve` and whatever else has it open, "
+                "or set FITCHECK_DATA_DIR to another folder."
+            ) from None
+        yield
+
+
+def install_database(staged: Path, folder: Path) -> Path | None:
+    """Returns the folder that holds what was replaced, if anything was.
+
+    Cut short at any step, it leaves the old database whole, or none, or the new one with its key.
+    """
+    for name in (KEY, DATABASE):
+        _make_ready(staged / name, folder)
+    with unused(folder):
+        kept = _keep(folder, (*DATABASE_FILES, KEY))
+        for name in DATABASE_FILES:
+            (folder / name).unlink(missing_ok=True)
+        (staged / KEY).replace(folder / KEY)
+        files.sync_folder(folder)
+        (staged / DATABASE).replace(folder / DATABASE)
+        files.sync_folder(folder)
+    return kept
+
+
+def install_key(staged: Path, folder: Path) -> Path | None:
+    if (folder / KEY).exists() and (folder / KEY).read_bytes().strip() == (staged / KEY).read_bytes():
+        return None
+    _make_ready(staged / KEY, folder)
+    kept = _keep(folder, (KEY,))
+    (staged / KEY).replace(folder / KEY)
+    files.sync_folder(folder)
+    return kept
+
+
+def _keep(folder: Path, names: tuple[str, ...]) -> Path | None:
+    """By links, which need no room, and leave the database and its journals together at every moment."""
+    present = [name for name in names if (folder / name).exists()]
+    if not present:
+        return None
+    kept = Path(tempfile.mkdtemp(prefix=f"replaced-{datetime.now(UTC):%Y%m%d-%H%M%S}-", dir=folder))
+    _give_to_owner(kept, folder)
+    for name in present:
+        (kept / name).hardlink_to(folder / name)
+    files.sync_folder(kept)
+    files.sync_folder(folder)
+    return kept
+
+
+def _make_ready(path: Path, folder: Path) -> None:
+    _give_to_owner(path, folder)
+    files.sync_file(path)
+
+
+def _give_to_owner(path: Path, folder: Path) -> None:
+    """Or a restore under `sudo` would leave private files that the service cannot open."""
+    if sys.platform != "win32" and os.geteuid() == 0:
+        os.chown(path, folder.stat().st_uid, folder.stat().st_gid)

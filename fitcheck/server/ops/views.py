@@ -1,0 +1,51 @@
+"""The readiness probe and the metrics."""
+
+from django.conf import settings
+from django.contrib.auth.decorators import login_not_required
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.utils.crypto import constant_time_compare
+from django.views.decorators.cache import never_cache
+from django.views.decorators.http import require_safe
+from prometheus_client import generate_latest
+
+from fitcheck.server.ops import probes
+from fitcheck.server.ops.metrics import Metrics
+from fitcheck.server.pages.middleware import View
+
+PLAIN_TEXT = "text/plain; charset=utf-8"
+METRICS_TEXT = "text/plain; version=0.0.4; charset=utf-8"  # which every Prometheus reads
+
+
+@login_not_required
+@never_cache
+@require_safe
+def readyz(request: HttpRequest) -> HttpResponse:
+    """Uploads are accepted without the broker, so its loss is reported and takes nothing out of service."""
+    database, broker = probes.database(), probes.broker()
+    status = "unavailable" if database != "ok" else "degraded" if broker == "unreachable" else "ok"
+    report = {"status": status, "database": database, "broker": broker}
+    return JsonResponse(report, status=200 if database == "ok" else 503)
+
+
+@login_not_required
+@never_cache
+@require_safe
+def metrics(request: HttpRequest) -> HttpResponse:
+    if not settings.METRICS_TOKEN:
+        return HttpResponse("Metrics are off. Set FITCHECK_METRICS_TOKEN.\n", PLAIN_TEXT, 404)
+    scheme, _, token = request.headers.get("Authorization", "").partition(" ")
+    if scheme.lower() != "bearer" or not constant_time_compare(token.strip(), settings.METRICS_TOKEN):
+        advice = "Send FITCHECK_METRICS_TOKEN as `Authorization: Bearer TOKEN`.\n"
+        return HttpResponse(advice, PLAIN_TEXT, 401, headers={"WWW-Authenticate": "Bearer"})
+    return HttpResponse(generate_latest(Metrics()), METRICS_TEXT)
+
+
+def under_any_host(get_response: View) -> View:
+    """Middleware. Probers and Prometheus ask over plain HTTP and by IP address, as they do for /healthz."""
+    views: dict[str, View] = {"/readyz": readyz, "/metrics": metrics}
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        view = views.get(request.path_info) if request.method in ("GET", "HEAD") else None
+        return (view or get_response)(request)
+
+    return middleware

@@ -1,0 +1,73 @@
+"""Signing in. With two steps, the password alone signs nobody in, so no page can skip the second."""
+
+from time import time
+from typing import Any
+
+from django.contrib import messages
+from django.contrib.auth import login, logout
+from django.contrib.auth.decorators import login_not_required
+from django.contrib.auth.forms import AuthenticationForm
+from django.contrib.auth.views import LoginView
+from django.http import HttpRequest, HttpResponse, HttpResponseRedirect
+from django.shortcuts import redirect, render
+from django.utils.crypto import constant_time_compare
+from django.utils.translation import gettext as _
+from django.views.decorators.http import require_http_methods
+
+from fitcheck.server.apps.accounts import sessions, totp
+from fitcheck.server.apps.audit.log import Act, record
+from fitcheck.server.apps.fleets.models import User
+from fitcheck.server.pages.accounts.forms import CodeForm, SignInForm
+
+HALFWAY = "halfway"
+HALFWAY_S = 600  # time enough to fetch a phone
+
+
+class SignIn(LoginView):
+    authentication_form = SignInForm
+
+    def get_context_data(self, **context: Any) -> dict[str, Any]:
+        return super().get_context_data(ended=sessions.ENDED in self.request.session, **context)
+
+    def form_valid(self, form: AuthenticationForm) -> HttpResponse:
+        user: Any = form.get_user()
+        if not totp.is_on(user):
+            return super().form_valid(form)
+        logout(self.request)
+        self.request.session[HALFWAY] = {
+            "user": str(user.pk),
+            "password": user.get_session_auth_hash(),
+            "backend": user.backend,
+            "until": time() + HALFWAY_S,
+            "next": self.get_success_url(),
+        }
+        return redirect("login-code")
+
+
+@login_not_required
+@require_http_methods(["GET", "POST"])
+def second_step(request: HttpRequest) -> HttpResponse:
+    halfway = request.session.get(HALFWAY)
+    user = _waiting(halfway) if halfway else None
+    if user is None:
+        if request.session.pop(HALFWAY, None):
+            messages.info(request, _("This sign-in is out of date. Start again with your password."))
+        return redirect("login")
+    form = CodeForm(user, request.POST if request.method == "POST" else None)
+    if not form.is_valid():
+        return render(request, "registration/code.html", {"form": form})
+    halfway = request.session.pop(HALFWAY)
+    login(request, user, halfway["backend"])
+    if form.recovered:
+        record(user, Act.CHANGED_SECOND_FACTOR, subject=user, change="used_recovery_code")
+        message = _("That recovery code is now used. Codes left: %(count)d.")
+        messages.warning(request, message % {"count": totp.recovery_codes_left(user)})
+    return HttpResponseRedirect(halfway["next"])
+
+
+def _waiting(halfway: dict[str, Any]) -> User | None:
+    """The person who gave their password, unless something has changed since."""
+    user = User.objects.filter(pk=halfway["user"], is_active=True).first()
+    if user is None or time() > halfway["until"] or not totp.is_on(user):
+        return None
+    return user if constant_time_compare(user.get_session_auth_hash(), halfway["password"]) else None

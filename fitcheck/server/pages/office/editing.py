@@ -1,0 +1,54 @@
+"""What the admin's pages share."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+from urllib.parse import urlsplit
+
+from django import forms
+from django.conf import settings
+from django.db import transaction
+from django.http import HttpRequest, HttpResponse, QueryDict
+
+from fitcheck.server.apps.fleets.access import signed_in
+from fitcheck.server.apps.fleets.models import Role
+from fitcheck.server.apps.fleets.uniqueness import lock_fleet
+
+LOOPBACK = ("localhost", "127.0.0.1", "::1")
+
+
+def posted(request: HttpRequest) -> QueryDict | None:
+    return request.POST if request.method == "POST" else None
+
+
+def in_turn(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """A fleet's posts run one at a time, so that what a form has checked still holds when it is saved."""
+
+    @wraps(view)
+    def locked(request: HttpRequest, **ids: Any) -> HttpResponse:
+        if request.method != "POST":
+            return view(request, **ids)
+        with transaction.atomic():
+            lock_fleet(signed_in(request, Role.ADMIN).fleet)
+            return view(request, **ids)
+
+    return locked
+
+
+def is_local(link: str) -> bool:
+    return urlsplit(link).hostname in LOOPBACK
+
+
+def link_to_show(request: HttpRequest, path: str) -> str:
+    """For the admin's own screen, where their address stands in if the server knows only localhost."""
+    if settings.PUBLIC_URL and not is_local(settings.PUBLIC_URL):
+        return settings.PUBLIC_URL + path
+    return request.build_absolute_uri(path)
+
+
+def offer(field: forms.Field, choices: Any) -> None:
+    """Fill a choice of depots. Where there is only one, it is chosen already."""
+    assert isinstance(field, forms.ModelChoiceField)
+    field.queryset = choices
+    if len(choices) == 1:
+        field.initial = list(choices) if isinstance(field, forms.ModelMultipleChoiceField) else choices[0]

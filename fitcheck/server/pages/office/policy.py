@@ -1,0 +1,95 @@
+"""The fleet's policy page."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.utils.translation import gettext_lazy as _
+from django.views.decorators.http import require_http_methods
+
+from fitcheck.server.apps.audit.log import Act, changes, record
+from fitcheck.server.apps.fleets.access import signed_in
+from fitcheck.server.apps.fleets.models import Role
+from fitcheck.server.pages.office.editing import in_turn, posted
+from fitcheck.sleepiness import Policy, PolicyError
+
+
+class PolicyForm(forms.Form):
+    """Its fields are named as the policy's, which does the checking."""
+
+    caution_p = forms.FloatField(
+        label=_("Caution from"), help_text=_("The chance, from 0 to 1, that the driver would rate 7 or more.")
+    )
+    unfit_p = forms.FloatField(label=_("Unfit from"), help_text=_("On the same scale."))
+    baseline_kind = forms.ChoiceField(
+        label=_("Compare heart recordings with"),
+        choices=[
+            ("rolling", _("Recent rested checks")),
+            ("fixed", _("The first five rested checks")),
+            ("dynamic", _("That day's pre-shift check, after a shift")),
+            ("none", _("The population")),
+        ],
+    )
+    unfit_sleep_24h = forms.FloatField(label=_("Unfit below (hours in 24)"), help_text=_("Four or more."))
+    caution_sleep_24h = forms.FloatField(label=_("Caution below (hours in 24)"))
+    caution_sleep_48h = forms.FloatField(label=_("Caution below (hours in 48)"))
+    awake_rule = forms.BooleanField(
+        label=_("Caution if awake longer by the shift's end than slept in 48 hours"), required=False
+    )
+    required = forms.MultipleChoiceField(
+        label=_("Parts that a check must have"),
+        choices=[
+            ("recording", _("Heart recording")),
+            ("sleep", _("Sleep times")),
+            ("reaction", _("Reaction test")),
+            ("rating", _("Own rating")),
+        ],
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
+    reaction_test = forms.ChoiceField(
+        label=_("Ask for a reaction test"),
+        choices=[
+            ("when_needed", _("If learning or borderline")),
+            ("always", _("Always")),
+            ("never", _("Never")),
+        ],
+    )
+    valid_hours = forms.FloatField(label=_("A verdict holds for (hours)"))
+    retest_minutes = forms.IntegerField(label=_("Rest before a retest (minutes)"))
+
+    def clean(self) -> dict[str, Any]:
+        if not self.errors:
+            try:
+                self.policy = Policy.from_json(self.cleaned_data)
+            except PolicyError as error:
+                message = error.message
+                for name, field in self.fields.items():
+                    if "_" in name:
+                        message = message.replace(name, f"“{field.label}”")
+                self.add_error(error.field, message)
+        return self.cleaned_data
+
+    def sections(self) -> list[tuple[Any, list[forms.BoundField]]]:
+        fields = list(self)
+        return [(_("Estimate"), fields[:3]), (_("Sleep"), fields[3:7]), (_("The check"), fields[7:])]
+
+
+@require_http_methods(["GET", "POST"])
+@in_turn
+def policy_page(request: HttpRequest) -> HttpResponse:
+    admin = signed_in(request, Role.ADMIN)
+    fleet = admin.fleet
+    fleet.refresh_from_db()  # it was read before its lock was taken
+    before = fleet.policy.to_json()
+    form = PolicyForm(posted(request), initial=before)
+    if form.is_valid():
+        fleet.policy_settings = form.policy.to_json()
+        fleet.save(update_fields=["policy_settings"])
+        if changed := changes(before, fleet.policy_settings):
+            record(admin, Act.CHANGED_POLICY, **changed)
+        messages.success(request, _("The policy is saved. Verdicts already given do not change."))
+        return redirect("policy")
+    return render(request, "office/policy.html", {"form": form})

@@ -1,0 +1,103 @@
+"""A file's bytes to its sheets. The content decides the format, not the name."""
+
+import csv
+import io
+import re
+from collections import Counter
+from itertools import islice
+
+from django.utils.translation import gettext as _
+
+from fitcheck.recordings.formats.archive import ZIP_STARTS
+from fitcheck.recordings.text import CONTROL_BYTES, MARKS, SNIFF_BYTES
+from fitcheck.server.pages.office.roster import sheet as limits
+from fitcheck.server.pages.office.roster.columns import HEADER_SEARCH_ROWS, guess_columns
+from fitcheck.server.pages.office.roster.sheet import RosterError, Sheet, too_large
+from fitcheck.server.pages.office.roster.workbook import read_workbook
+
+OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"  # also an .xlsx with a password
+DEFAULT_LEGACY_ENCODING = "cp1252"
+SEPARATORS = "\t;,|"
+# Excel obeys it, and shows no row for it.
+SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n" ])"?[\t;,]*(\r\n?|\n)', re.IGNORECASE)
+MAX_LINES = 1_048_576  # Excel's own; it can save that many rows of bare separators
+
+
+def read_sheets(data: bytes, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> list[Sheet]:
+    """`legacy_encoding` is for text that is not Unicode, where nothing in the file can tell."""
+    if len(data) > limits.MAX_BYTES:
+        raise too_large()
+    if data.startswith(OLD_OFFICE_START):
+        raise RosterError(
+            _("This is an old .xls file, or has a password. Save it as .xlsx or CSV, with no password.")
+        )
+    sheets = read_workbook(data) if data.startswith(ZIP_STARTS) else [_read_text(data, legacy_encoding)]
+    sheets = [sheet for sheet in sheets if sheet.rows]
+    if not sheets:
+        raise RosterError(_("The file has no rows. Export the roster again."))
+    return sheets
+
+
+def _read_text(data: bytes, legacy_encoding: str) -> Sheet:
+    encoding = _unicode_encoding(data) or legacy_encoding
+    text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\0\x1a")
+    start = text[:SNIFF_BYTES].encode()
+    is_binary = len(start.translate(None, CONTROL_BYTES)) < 0.99 * len(start)
+    if is_binary or start.lstrip().lower().startswith((b"%pdf", b"<?xml", b"<html", b"<!doctype", b"<table")):
+        raise RosterError(
+            _("This is not CSV or .xlsx. Open it in a spreadsheet and save it as one of those.")
+        )
+    if stated := SEPARATOR_LINE.match(text):
+        text = text[stated.end() :]
+    lines = list(islice(io.StringIO(text, newline=""), MAX_LINES + 1))
+    if len(lines) > MAX_LINES:
+        raise too_large()
+    start_lines = [line[:SNIFF_BYTES] for line in lines if line.strip()][:HEADER_SEARCH_ROWS]
+    separator = stated[1] if stated else max(SEPARATORS, key=lambda candidate: _fit(start_lines, candidate))
+    return Sheet("", _rows(lines, separator), encoding)
+
+
+def _unicode_encoding(data: bytes) -> str | None:
+    for mark, encoding in MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows as zeros in every other byte.
+    even, odd = data[0:SNIFF_BYTES:2].count(0), data[1:SNIFF_BYTES:2].count(0)
+    if max(even, odd) > 10 * (min(even, odd) + 1):
+        return "utf-16-le" if odd > even else "utf-16-be"
+    # A stray byte should spoil one row, not every accent. In a legacy code page hardly any accent decodes.
+    text = data.decode(errors="ignore")
+    spoilt = len(data) - len(text.encode())
+    accents = len(text) - len(text.encode("ascii", "ignore"))
+    return "utf-8" if not spoilt or accents > spoilt else None
+
+
+def _fit(lines: list[str], separator: str) -> tuple[int, int]:
+    """How many headings the separator uncovers, and how many lines it splits alike."""
+    rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
+    widths = Counter(len(row) for row in rows if len(row) > 1)
+    headings = max((len(guess_columns(row)) for row in rows if len(row) > 1), default=0)
+    return headings, max(widths.values(), default=0)
+
+
+def _rows(lines: list[str], separator: str) -> dict[int, list[str]]:
+    rows: dict[int, list[str]] = {}
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = line = cells = 0
+    try:
+        for row in reader:
+            if reader.line_num > line + 1:
+                # A stray quote would swallow the drivers after it, so a row over several lines must be exact.
+                spanned = lines[line : reader.line_num]
+                list(csv.reader(spanned, delimiter=separator, skipinitialspace=True, strict=True))
+            number, line = number + 1, reader.line_num
+            row = row[: limits.MAX_COLUMNS]
+            if "".join(row).strip():
+                rows[number] = [cell.strip()[: limits.MAX_CELL_LENGTH] for cell in row]
+                cells += len(row)
+                if len(rows) > limits.MAX_ROWS or cells > limits.MAX_CELLS:
+                    raise too_large()
+    except csv.Error:
+        message = _("Row %(row)s has a quotation mark that is not closed, or a huge cell. Correct it.")
+        raise RosterError(message % {"row": number + 1}) from None
+    return rows

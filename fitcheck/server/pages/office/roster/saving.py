@@ -1,0 +1,70 @@
+"""Carrying out a plan: all that the preview promised, or nothing."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+from django.db import IntegrityError, transaction
+
+from fitcheck.server.apps.audit.log import Act, record
+from fitcheck.server.apps.fleets.models import Depot, Driver, Fleet, Role, User
+from fitcheck.server.apps.fleets.pins import PIN_FIELDS, new_pin, set_pin
+from fitcheck.server.apps.fleets.uniqueness import lock_fleet
+from fitcheck.server.pages.office.logins import set_access
+from fitcheck.server.pages.office.roster.entries import Entry
+from fitcheck.server.pages.office.roster.plan import IMPORTED, Options, Plan, make_plan
+
+HASHING_THREADS = 4  # hashing releases the interpreter's lock, and is nearly all of a large import's time
+
+
+class StaleError(Exception):
+    """The import would no longer do what its preview said."""
+
+
+def carry_out(
+    admin: User, entries: list[Entry], options: Options, previewed: str
+) -> tuple[Plan, list[tuple[Driver, str]]]:
+    """`previewed` is the stamp of the plan that the admin saw. Returns what was done, and the new PINs."""
+    fleet = admin.fleet
+    draft = make_plan(fleet, entries, options)
+    if draft.stamp != previewed:
+        raise StaleError
+    # Hashed before the transaction, which would hold up every check in the meantime.
+    hashed = {driver.external_id: driver for step, driver in draft.writes if step.gets_pin}
+    pins = {number: new_pin() for number in hashed}
+    with ThreadPoolExecutor(HASHING_THREADS) as pool:
+        list(pool.map(set_pin, hashed.values(), pins.values()))
+    try:
+        with transaction.atomic():
+            lock_fleet(fleet)
+            plan = make_plan(fleet, entries, options)
+            if plan.stamp != previewed:
+                raise StaleError
+            _write(fleet, plan, hashed)
+            _update_logins(admin, plan)
+            if pins:
+                record(admin, Act.CHANGED_LOGIN, new_pins=len(pins))
+    except IntegrityError:  # someone else has just taken a number or a depot's name
+        raise StaleError from None
+    return plan, [(driver, pins[driver.external_id]) for step, driver in plan.writes if step.gets_pin]
+
+
+def _write(fleet: Fleet, plan: Plan, hashed: dict[str, Driver]) -> None:
+    Depot.objects.bulk_create(plan.new_depots)
+    drivers = [driver for _step, driver in plan.writes]
+    for driver in drivers:
+        for name in PIN_FIELDS:
+            setattr(driver, name, getattr(hashed.get(driver.external_id, driver), name))
+    # Each row is checked for uniqueness as it is written, so badges are freed before any moves.
+    rebadged = [new.pk for step, new in plan.writes if step.before and step.before.badge != new.badge]
+    fleet.drivers.filter(pk__in=rebadged).update(badge="")
+    Driver.objects.bulk_create(
+        drivers, update_conflicts=True, unique_fields=["id"], update_fields=IMPORTED + PIN_FIELDS
+    )
+
+
+def _update_logins(admin: User, plan: Plan) -> None:
+    """A leaver can no longer sign in. Other changes leave a closed log-in closed."""
+    for step, driver in plan.writes:
+        if step.before and (login := driver.user):
+            login.name = driver.name
+            active = login.is_active if driver.active == step.before.active else driver.active
+            set_access(admin, login, Role.DRIVER, active)

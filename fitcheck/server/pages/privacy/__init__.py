@@ -1,0 +1,1 @@
+"""The pages for retention, downloads and erasure."""

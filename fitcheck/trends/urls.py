@@ -1,8 +1,0 @@
-from django.urls import path
-
-from fitcheck.trends.views import export_checks, trends_page
-
-urlpatterns = [
-    path("trends/", trends_page, name="trends"),
-    path("trends/checks.csv", export_checks, name="export-checks"),
-]

@@ -1,0 +1,41 @@
+from datetime import timedelta
+
+import pytest
+from django.utils import timezone
+
+from fitcheck.server.apps.checks.models import Check, Outcome
+from fitcheck.server.apps.checks.readiness import readiness_of
+from fitcheck.server.apps.drives.models import Drive
+from fitcheck.server.apps.fleets.models import Depot, Fleet
+from fitcheck.server.ops.demo.fleet import NotADemoError, prepare_demo
+from fitcheck.server.pages.board.census import take_census
+
+
+def test_each_depot_shows_every_verdict_and_group(db, monkeypatch):
+    monkeypatch.setattr("fitcheck.server.ops.demo.days.HISTORY_DAYS", 3)
+    prepare_demo(drivers=18)
+    for depot in Depot.objects.all():
+        assert {row.verdict.outcome for row in readiness_of(depot.drivers.all()) if row.verdict} == set(
+            Outcome
+        )
+        assert all(take_census(depot).groups.values())
+
+
+def test_the_history_is_marked_as_simulated_and_a_restart_adds_nothing(db):
+    prepare_demo(drivers=6)
+    assert Check.objects.last().at < timezone.now() - timedelta(days=20)
+    assert all(check.upload.data.startswith(b"# Simulated") for check in Check.objects.all())
+
+    drive = Drive.objects.get(driver__user__username="driver")
+    assert drive.episodes.exists()
+    assert drive.duty_check
+
+    before = Check.objects.count(), Drive.objects.count()
+    prepare_demo(drivers=6)
+    assert (Check.objects.count(), Drive.objects.count()) == before
+
+
+def test_simulated_data_never_enters_a_real_fleet_named_demo(db):
+    Fleet.objects.create(slug="demo", name="A real fleet")
+    with pytest.raises(NotADemoError):
+        prepare_demo()
