@@ -1,8 +1,7 @@
 """Settings for `gunicorn --config python:fitcheck.gunicorn`. Its own flags override them."""
 
+import gc
 import os
-
-from fitcheck import memory
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
@@ -14,4 +13,4 @@ preload_app = True  # the workers share the loaded code, and one that is replace
 
 
 def when_ready(_arbiter: object) -> None:
-    memory.settle()
+    gc.freeze()  # keeps the loaded code's pages shared between the forks

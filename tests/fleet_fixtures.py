@@ -6,11 +6,12 @@ import pytest
 from django.test import Client
 
 from fitcheck.server.apps.checks import intake, queue
+from fitcheck.server.apps.checks.assessment import assess_check
 from fitcheck.server.apps.checks.models import Check
 from fitcheck.server.apps.fleets.keys import issue_key
 from fitcheck.server.apps.fleets.models import Fleet, Role
 from fitcheck.simulator import rr_file, simulate
-from workers import tasks
+from workers.app import app
 
 
 @cache
@@ -19,9 +20,15 @@ def good_recording(seed=0):
 
 
 def work():
-    """Run the worker's task on every pending check, in place of the broker."""
-    for check_id in list(queue.pending().order_by("at").values_list("id", flat=True)):
-        tasks.assess_check.run(str(check_id))
+    """Assess every pending check, in place of the broker and its workers."""
+    while queue.small.run(assess_check) or queue.large.run(assess_check):
+        pass
+
+
+def messages(name):
+    """Take what has been enqueued on the in-process broker's queue, and count it."""
+    with app.connection() as broker:
+        return broker.default_channel.queue_purge(name)
 
 
 class World:

@@ -1,1 +1,1 @@
-"""The Celery app, its tasks and the embedded worker."""
+"""The Celery app, its tasks, the schedule, and the two ways to run workers."""

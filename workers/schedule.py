@@ -1,26 +1,18 @@
-"""Which queue each task runs on, and which run on a timer."""
+"""The queues that a worker can serve, and the tasks that run on a timer."""
+
+from collections.abc import Collection
 
 from celery.schedules import crontab
 
-# Apart, so that nothing stands in line ahead of a driver's verdict, and a slow mail server delays only mail.
-QUEUES = ("checks", "upkeep", "drives", "mail", "webhooks", "jobs", "training")
+from fitcheck.server.jobs.broker import ROUTES
 
-ROUTES = {
-    "assess_check": "checks",
-    "sweep": "upkeep",
-    "watch_drives": "drives",
-    "send_alerts": "mail",
-    "send_webhooks": "webhooks",
-    "apply_retention": "jobs",
-    "train_models": "training",
-}
+QUEUES = tuple(dict.fromkeys(queue.partition(".")[0] for queue in ROUTES.values()))
+# Their tasks are short and use the processor. All others mostly wait, for a child process or the network.
+QUICK_QUEUES = ("checks", "upkeep", "drives")
 
 SCHEDULE = {
     "sweep": {"task": "sweep", "schedule": 5.0, "options": {"expires": 30}},
-    "watch_drives": {"task": "watch_drives", "schedule": 5.0, "options": {"expires": 30}},
-    "send_alerts": {"task": "send_alerts", "schedule": 15.0, "options": {"expires": 30}},
     "send_webhooks": {"task": "send_webhooks", "schedule": 5.0, "options": {"expires": 30}},
-    "train_models": {"task": "train_models", "schedule": 15.0, "options": {"expires": 30}},
     # By the clock, so that restarts cannot put it off, and away from the full hour, when shifts start.
     "apply_retention": {
         "task": "apply_retention",
@@ -28,3 +20,8 @@ SCHEDULE = {
         "options": {"expires": 3000},
     },
 }
+
+
+def broker_queues(names: Collection[str]) -> list[str]:
+    """`checks` stands for `checks` and `checks.large`, and so on."""
+    return [queue for queue in dict.fromkeys(ROUTES.values()) if queue.partition(".")[0] in names]

@@ -1,60 +1,79 @@
+"""Each task does one bounded piece of work, and enqueues itself again if more is due."""
+
 from functools import partial
-from uuid import UUID
 
 from celery import shared_task
 
-from fitcheck.server.apps.alerts import outbox
-from fitcheck.server.apps.checks import assessment, queue
+from fitcheck.server.apps.alerts import outbox as alerts
+from fitcheck.server.apps.checks import assessment, standings
+from fitcheck.server.apps.checks import queue as checks
 from fitcheck.server.apps.drives import live, whole
 from fitcheck.server.apps.drives import queue as drives
 from fitcheck.server.apps.events import outbox as webhooks
+from fitcheck.server.apps.fleets.models import Depot
 from fitcheck.server.apps.learning import job as training
+from fitcheck.server.apps.learning.queue import runs
 from fitcheck.server.apps.privacy import retention
-from workers.background import in_background
+from fitcheck.server.jobs.broker import enqueue
 from workers.job import Job
 
-# By then a check that hangs has used up its attempts. Its process is killed; a thread cannot be.
-TIME_LIMIT_S = (queue.MAX_ATTEMPTS * queue.LEASE).total_seconds()
+# Celery kills a process of the quick pool after this long. Slow tasks run in another process, and have the
+# deadlines of their child processes and sockets. It is generous because a task may be waiting out an outage.
+QUICK_TIME_LIMIT_S = 300
 
 task = partial(shared_task, base=Job)
 
 
-@task(name="assess_check", time_limit=TIME_LIMIT_S)
-def assess_check(check_id: str) -> None:
-    for claim in (queue.claim_overdue, partial(queue.claim, UUID(check_id))):
-        if check := claim():
-            with queue.attempt(check):
-                assessment.assess_check(check)
+@task(name="assess_check", time_limit=QUICK_TIME_LIMIT_S)
+def assess_check(_check_id: str | None = None) -> None:
+    """Messages from FitCheck 0.1 name a check. The queue decides which is next."""
+    checks.small.run(assessment.assess_check)
 
 
-@task(name="sweep")
+@task(name="assess_large_check")
+def assess_large_check() -> None:
+    checks.large.run(assessment.assess_check)
+
+
+@task(name="sweep", time_limit=QUICK_TIME_LIMIT_S)
 def sweep() -> None:
-    queue.sweep()
-
-
-@task(name="watch_drives")
-def watch_drives() -> None:
     drives.close_silent()
-    in_background("drives-live", partial(drives.drain, live.turn))
-    in_background("drives-whole", partial(drives.drain, whole.turn))
+    for queue in (checks.large, checks.small, drives.live, drives.whole, alerts.queue, webhooks.queue, runs):
+        queue.sweep()
+
+
+@task(name="watch_drives", time_limit=QUICK_TIME_LIMIT_S)
+def watch_drives() -> None:
+    live.turn()
+
+
+@task(name="analyse_drive")
+def analyse_drive() -> None:
+    whole.turn()
 
 
 @task(name="send_alerts")
 def send_alerts() -> None:
-    in_background("mail", outbox.drain)
+    alerts.queue.run(alerts.send)
 
 
 @task(name="send_webhooks")
 def send_webhooks() -> None:
-    for endpoint_id in webhooks.waiting_endpoints():
-        in_background(f"webhook-{endpoint_id}", partial(webhooks.drain, endpoint_id))
+    webhooks.send_next()
 
 
 @task(name="apply_retention")
 def apply_retention() -> None:
-    in_background("retention", retention.apply_all)
+    if not retention.apply_some():
+        enqueue("apply_retention")
+
+
+@task(name="refresh_standings")
+def refresh_standings(depot_id: str) -> None:
+    for depot in Depot.objects.filter(pk=depot_id):
+        standings.refresh(depot)
 
 
 @task(name="train_models")
 def train_models() -> None:
-    in_background("training", training.run_due)
+    runs.run(training.train)

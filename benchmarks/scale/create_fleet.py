@@ -44,9 +44,8 @@ def _assess(driver: Driver, days_ago: int, recording: bytes, kss: int) -> None:
     at = timezone.now().replace(hour=8) - timedelta(days=days_ago)
     sleep = {"start": (at - timedelta(hours=10)).isoformat(), "end": (at - timedelta(hours=2)).isoformat()}
     fields = {"at": at.isoformat(), "kss": kss, "sleeps": [sleep]}
-    check = intake.store(*intake.prepare(driver, intake.Submission(fields, recording)), nudge=False)
-    claimed = queue.claim(check.pk)
-    assert claimed
+    check = intake.store(*intake.prepare(driver, intake.Submission(fields, recording)), wake=False)
+    [claimed] = queue.small.claim(pk=check.pk)
     assess_check(claimed)
 
 

@@ -64,14 +64,13 @@ def jobs(driver: Driver) -> dict[str, Callable[[], object]]:
 
     def check_in() -> None:
         check = intake.submit(driver, intake.Submission({"kss": 3}), begun_at=timezone.now())
-        claimed = queue.claim(check.pk)
-        assert claimed
+        [claimed] = queue.small.claim(pk=check.pk)
         assess_check(claimed)
 
     def sweeps() -> None:
-        queue.sweep()
-        alerts.drain()
-        webhooks.waiting_endpoints()
+        queue.small.sweep()
+        alerts.queue.sweep()
+        webhooks.send_next()
         drives.close_silent()
 
     old, day = now - timedelta(days=80), timedelta(days=1)

@@ -1,14 +1,17 @@
 """`fitcheck serve`."""
 
+import gc
 import os
+import signal
 import socket
 import sys
 from argparse import ArgumentParser, Namespace
+from contextlib import nullcontext
+from wsgiref.types import WSGIApplication
 
 from django.conf import settings
 from waitress import serve
 
-from fitcheck import memory
 from fitcheck.cli.startup import migrate, start_django
 from fitcheck.server.ops import datadir
 
@@ -43,17 +46,19 @@ def run(args: Namespace) -> int:
         lines += _demo()
     if settings.REDIS_URL:
         lines.append("\nChecks go to Redis. Run `fitcheck worker` with the same settings to assess them.")
-    else:
-        from fitcheck.server.apps.checks.ahead import ahead
-        from workers import embedded
-
-        ahead.enabled = (os.cpu_count() or 1) > 1
-        embedded.start()
     from fitcheck.wsgi import application
+    from workers import embedded
 
-    memory.settle()
-    listener.listen(BACKLOG)
-    print("\n".join(lines), flush=True)
+    with nullcontext() if settings.REDIS_URL else embedded.running():
+        gc.freeze()  # the collector need not look at the loaded code again
+        signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # waitress then finishes its requests
+        listener.listen(BACKLOG)
+        print("\n".join(lines), flush=True)
+        _serve(application, listener)
+    return 0
+
+
+def _serve(application: WSGIApplication, listener: socket.socket) -> None:
     # Behind TLS, Django reads X-Forwarded-Proto itself.
     serve(
         application,
@@ -67,7 +72,6 @@ def run(args: Namespace) -> int:
         ident="fitcheck",
         clear_untrusted_proxy_headers=False,
     )
-    return 0
 
 
 def _bind(host: str, port: int) -> socket.socket:

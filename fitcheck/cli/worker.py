@@ -25,24 +25,10 @@ def run(args: Namespace) -> int:
     require_redis("worker")
     load_django()
     wait_for_database()
-    from fitcheck.sleepiness import shipped_model
-    from workers.app import app
+    from workers import separate
 
-    shipped_model()  # Celery imports the tasks before it forks, so with this every process starts warm
-    options = [
-        "--queues",
-        ",".join(args.queues),
-        "--without-mingle",
-        "--without-gossip",
-        "--without-heartbeat",
-    ]
-    if not args.no_scheduler:
-        options.append("--beat")
-    if args.concurrency:
-        options += ["--concurrency", str(args.concurrency)]
     print(f"The worker serves: {', '.join(args.queues)}.", flush=True)
-    app.worker_main(["--quiet", "worker", *options])
-    return 0
+    return separate.run(args.queues, args.concurrency, scheduler=not args.no_scheduler)
 
 
 def _count(text: str) -> int:

@@ -114,7 +114,7 @@ def _drives(world):
 
 def _webhook_log(world):
     """The webhook ends paused and with nothing due, so that a server on this database calls nobody."""
-    feed.number_all()
+    feed.number_some()
     for delivery in Delivery.objects.all():
         delivery.attempts.create(http_status=204, duration_ms=12)
     Delivery.objects.update(due_at=None, delivered_at=timezone.now())

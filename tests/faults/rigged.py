@@ -1,40 +1,42 @@
-"""`python -m tests.faults.rigged COMMAND...`: `fitcheck` with quick timers, and a reader that files can trip.
-
-A recording whose first line is `# hold NAME` stops its worker until the file NAME.go exists. One with
-`# crash NAME` kills its process. Either first adds the process's id to NAME.pids.
+"""`python -m tests.faults.rigged COMMAND...`: `fitcheck` with quick timers, and the reader of `traps`.
 
 A check's lease keeps its real length, so that a busy machine loses none. The tests run it out by hand.
 """
 
 import os
-import signal
 import sys
-import time
+import zlib
 from datetime import timedelta
 from pathlib import Path
 
 import django
 
+import workers.app  # noqa: F401 (it makes itself the default app)
 from fitcheck import cli
+from fitcheck.server.jobs import broker
+from fitcheck.server.jobs.processes import GB, call_once
+from tests.faults import traps
 from workers.schedule import SCHEDULE
 
 TICK_S = 0.3
+PATIENCE_S = 120
 
 
-def tripping(analyze):
-    def analyze_bytes(data, *args, **kwargs):
-        if data.startswith((b"# hold ", b"# crash ")):
-            line, _, data = data.partition(b"\n")
-            _, trap, name = line.decode().split()
-            with Path(f"{name}.pids").open("a") as pids:
-                print(os.getpid(), file=pids)
-            if trap == "crash":
-                os.kill(os.getpid(), signal.SIGKILL)
-            while not Path(f"{name}.go").exists():
-                time.sleep(0.02)
-        return analyze(data, *args, **kwargs)
+def with_deadlines_to_suit(call):
+    """A file that is to hang meets its deadline at once, and one that is held never does."""
 
-    return analyze_bytes
+    def rigged_call(_function, deflated, hints, *, deadline_s, **options):
+        hangs = zlib.decompress(deflated).startswith(b"# hang ")
+        return call(traps.measure, deflated, hints, deadline_s=1 if hangs else PATIENCE_S, **options)
+
+    return rigged_call
+
+
+def held_training(run, _folder):
+    from fitcheck.server.apps.learning import job
+
+    call_once(traps.spring, "hold", "training", deadline_s=PATIENCE_S, memory_bytes=8 * GB)
+    job.runs.fail(run, "Ran to its end")
 
 
 def noting(assess):
@@ -51,17 +53,22 @@ def set_up_and_rig(set_up=django.setup):
     django.setup = set_up
     set_up()
     from fitcheck.server.apps.checks import assessment
+    from fitcheck.server.apps.checks.measuring import readers
     from fitcheck.server.apps.events import outbox
-    from workers import app
+    from fitcheck.server.apps.learning import job
+    from workers import tasks
 
-    assessment.analyze_bytes = tripping(assessment.analyze_bytes)
+    readers.call = with_deadlines_to_suit(readers.call)
     assessment.assess_check = noting(assessment.assess_check)
-    outbox.LEASE = timedelta(seconds=2)
-    app.REST_S = TICK_S
+    job._train = held_training
+    outbox.queue.lease = timedelta(seconds=2)
+    broker.RETRY_AFTER_S = TICK_S
+    if limit_s := os.environ.get("RIGGED_TIME_LIMIT_S"):
+        tasks.assess_check.time_limit = float(limit_s)
 
 
 if __name__ == "__main__":
-    for job in ("sweep", "send_webhooks"):
-        SCHEDULE[job]["schedule"] = TICK_S
+    for timer in ("sweep", "send_webhooks"):
+        SCHEDULE[timer]["schedule"] = TICK_S
     django.setup = set_up_and_rig
     sys.exit(cli.main())

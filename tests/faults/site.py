@@ -5,6 +5,7 @@ import socket
 import sqlite3
 import sys
 import uuid
+from collections import namedtuple
 from contextlib import closing, contextmanager
 
 import psycopg
@@ -15,6 +16,7 @@ from tests.fleet_fixtures import good_recording
 from tests.servers import Installation, eventually
 
 RIGGED = [sys.executable, "-m", "tests.faults.rigged"]
+Reader = namedtuple("Reader", "pid worker")
 
 
 class Site(Installation):
@@ -78,25 +80,19 @@ class Site(Installation):
             line.sendall(f"POST {request.path_url} HTTP/1.1\r\n{head}\r\n".encode() + request.body[:-200])
             yield line
 
-    def trap(self, kind, driver=None):
-        return Trap(self, kind, driver)
+    def trap(self, kind, driver=None, *, large=False):
+        return Trap(self, kind, driver, b" " * 9 * 2**20 + b"\n" if large else b"")
 
     def attempts(self, check):
         return self.sql(f"SELECT attempts FROM checks_check WHERE id = '{uuid.UUID(check).hex}'")[0][0]
 
     def run_out_lease(self, check):
-        self._make_overdue(f"status = 'running' AND id = '{uuid.UUID(check).hex}'")
-
-    def wait_for(self, attempt):
-        """With no wait for a lost nudge to be missed."""
-        return eventually(lambda: attempt() or self._make_overdue("status = 'queued'"))
-
-    def _make_overdue(self, which):
-        self.sql(f"UPDATE checks_check SET lease_until = received_at WHERE {which}")
+        running = f"status = 'running' AND id = '{uuid.UUID(check).hex}'"
+        self.sql(f"UPDATE checks_check SET lease_until = received_at WHERE {running}")
 
     def outcomes(self, *checks):
         """Once all is quiet, and the promise has been checked for every check so far."""
-        self.wait_for(lambda: not self.sql("SELECT 1 FROM checks_check WHERE lease_until IS NOT NULL"))
+        eventually(lambda: not self.sql("SELECT 1 FROM checks_check WHERE lease_until IS NOT NULL"))
         eventually(lambda: not self.sql("SELECT 1 FROM events_event WHERE number IS NULL"))
         eventually(lambda: not self.sql("SELECT 1 FROM events_delivery WHERE delivered_at IS NULL"))
         rows = self.sql(
@@ -116,20 +112,47 @@ class Site(Installation):
 
 
 class Trap:
-    """An uploaded check that holds or crashes whoever reads it. See `rigged`."""
+    """An uploaded check that holds or crashes whoever reads it. See `traps`."""
 
-    def __init__(self, site, kind, driver):
+    def __init__(self, site, kind, driver, padding=b""):
         self.site, self.file = site, site.folder / uuid.uuid4().hex
-        self.check = site.upload(f"# {kind} {self.file.name}\n".encode() + good_recording(), driver)
+        self.check = site.upload(f"# {kind} {self.file.name}\n".encode() + padding + good_recording(), driver)
 
     @property
     def readers(self):
+        """The process that read the file at each try, and the worker that started it."""
         pids = self.file.with_suffix(".pids")
-        return [int(pid) for pid in pids.read_text().split()] if pids.exists() else []
+        lines = pids.read_text().splitlines() if pids.exists() else []
+        return [Reader(*map(int, line.split())) for line in lines]
 
     def sprung(self, times=1):
-        self.site.wait_for(lambda: len(self.readers) >= times)
+        eventually(lambda: len(self.readers) >= times)
         return self
 
     def release(self):
         self.file.with_suffix(".go").touch()
+
+
+def check_bad_files_fail_alone(site):
+    """The same on both set-ups."""
+    driver = site.new_driver()
+    poison, endless = site.trap("crash", driver), site.trap("hang")
+    innocent = [site.upload(driver=driver), site.upload()]
+    assert site.outcomes(poison.check, endless.check, *innocent) == ["failed", "failed", "fit", "fit"]
+    assert (len(poison.readers), len(endless.readers)) == (3, 2)
+    assert "Record again" in site.api.result(poison.check)["failure"]
+    assert "too long to read" in site.api.result(endless.check)["failure"]
+
+
+def check_large_files_delay_no_other_check(site):
+    large = [site.trap("hold", large=True) for _ in range(3)]
+    large[0].sprung()
+    assert site.api.result(site.upload())["verdict"] == "fit"
+    assert [site.api.get(f"checks/{each.check}/")["status"] for each in large] == [
+        "running",
+        "queued",
+        "queued",
+    ]
+    for each in large:
+        each.release()
+    assert "failed" not in site.outcomes(*(each.check for each in large))

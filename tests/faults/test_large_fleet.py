@@ -8,14 +8,16 @@ import signal
 import socket
 import sys
 import tempfile
+import uuid
 from contextlib import ExitStack, contextmanager
+from unittest import mock
 
 import pytest
 import redis
 import requests
 from celery import Celery
 
-from tests.faults.site import Site
+from tests.faults.site import Site, check_bad_files_fail_alone, check_large_files_delay_no_other_check
 from tests.server.apps.events.receiver import Receiver
 from tests.servers import Postgres, Process, Redis, eventually
 
@@ -77,7 +79,7 @@ def site(tmp_path_factory, postgres_server):
 
 def test_a_process_of_the_pool_is_killed_mid_check(site):
     held = site.trap("hold").sprung()
-    os.kill(held.readers[0], signal.SIGKILL)
+    os.kill(held.readers[0].worker, signal.SIGKILL)
     held.release()
     site.run_out_lease(held.check)
     assert site.outcomes(held.check) == ["fit"]
@@ -121,17 +123,37 @@ def test_a_message_is_delivered_again_during_the_check_and_after_it(site):
     assert len(held.readers) == 1
 
 
-def test_a_file_that_kills_every_reader_fails_alone_after_three_tries(site):
-    driver = site.new_driver()
-    poison = site.trap("crash", driver)
-    innocent = [site.upload(driver=driver)]
-    for tries in (1, 2, 3):
-        poison.sprung(tries)
-        site.run_out_lease(poison.check)
-        innocent.append(site.upload())
-    assert site.outcomes(poison.check, *innocent) == ["failed"] + ["fit"] * 4
-    assert len(poison.readers) == 3
-    assert "Record again" in site.api.result(poison.check)["failure"]
+def test_files_that_kill_or_hang_their_reader_fail_alone(site):
+    check_bad_files_fail_alone(site)
+    assert site.worker.popen.poll() is None
+
+
+def test_large_files_delay_no_other_check(site):
+    check_large_files_delay_no_other_check(site)
+
+
+def test_a_checks_time_limit_does_not_end_a_training_run(site):
+    site.worker.kill()
+    with mock.patch.dict(site.env, RIGGED_TIME_LIMIT_S="3"):
+        lone = site.start("worker", "--no-scheduler", "--concurrency", "1")
+    site.sql(
+        "INSERT INTO learning_run (id, fleet_id, created_at, status, attempts, lease_until, progress, "
+        f"failure, compared_with, report_html) SELECT '{uuid.uuid4()}', id, now(), 'queued', 0, now(), "
+        "'', '', '', '' FROM fleets_fleet"
+    )
+    eventually((site.folder / "training.pids").exists)
+    held = site.trap("hold").sprung()
+    eventually(lambda: "TimeLimitExceeded" in lone.log.read_text())
+    (site.folder / "training.go").touch()
+    ended = eventually(
+        lambda: site.sql("SELECT failure, attempts FROM learning_run WHERE lease_until IS NULL")
+    )
+    assert ended == [("Ran to its end", 1)]
+    lone.kill()
+    held.release()
+    site.worker = site.start(*FOR_VERDICTS)
+    site.run_out_lease(held.check)
+    assert site.outcomes(held.check) == ["fit"]
 
 
 def test_gunicorn_is_killed_mid_upload(site):
@@ -218,10 +240,10 @@ def test_a_disk_that_is_full_for_four_leases_fails_no_check(site):
     with site.full_disk("INSERT ON events_event") as refusals:  # the last write of a verdict's transaction
         check = site.upload()
         for tries in (1, 2, 3, 4):
-            site.wait_for(lambda tries=tries: refusals() >= tries and site.attempts(check) == 0)
+            eventually(lambda tries=tries: refusals() >= tries and site.attempts(check) == 0)
             assert site.api.get(f"checks/{check}/")["verdict"] is None
             site.run_out_lease(check)
-        site.wait_for(lambda: refusals() >= 5 and site.attempts(check) == 0)
+        eventually(lambda: refusals() >= 5 and site.attempts(check) == 0)
     site.run_out_lease(check)
     assert site.outcomes(check) == ["fit"]
 

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from tests.faults.site import Site
+from tests.faults.site import Site, check_bad_files_fail_alone, check_large_files_delay_no_other_check
 from tests.server.apps.events.receiver import Receiver
 from tests.servers import eventually
 
@@ -40,18 +40,25 @@ def test_the_server_is_killed_mid_check_and_mid_upload(site):
     assert site.outcomes(held.check, *in_line) == ["fit"] * 4
 
 
-def test_a_file_that_kills_the_server_does_so_three_times_and_fails_alone(site):
-    driver, held = site.new_driver(), site.trap("hold").sprung()
-    poison = site.trap("crash", driver)
-    innocent = [held.check, site.upload(), site.upload(driver=driver)]
+def test_files_that_kill_or_hang_their_reader_fail_alone(site):
+    check_bad_files_fail_alone(site)
+    assert site.web.popen.poll() is None
+
+
+def test_large_files_delay_no_other_check(site):
+    check_large_files_delay_no_other_check(site)
+
+
+def test_sigterm_finishes_the_check_in_hand_and_hands_a_large_one_back(site):
+    held, large = site.trap("hold").sprung(), site.trap("hold", large=True).sprung()
+    site.web.popen.terminate()
+    eventually(lambda: site.attempts(large.check) == 0)
     held.release()
-    eventually(lambda: site.web.popen.poll())
-    for _ in range(2):
-        restarted = site.start("serve", "--port", str(site.port))
-        eventually(restarted.popen.poll)
+    assert site.web.popen.wait() == 0
+    assert site.sql("SELECT count(*) FROM checks_check WHERE lease_until IS NOT NULL") == [(1,)]
+    large.release()
     site.serve()
-    assert site.outcomes(poison.check, *innocent) == ["failed", "fit", "fit", "fit"]
-    assert len(poison.readers) == 3
+    assert "failed" not in site.outcomes(held.check, large.check)
 
 
 @pytest.mark.skipif(not hasattr(resource, "prlimit"), reason="needs Linux")

@@ -14,8 +14,8 @@ from fitcheck.server.api.filters import DriverFilter, MomentFilter
 from fitcheck.server.api.idempotency import once
 from fitcheck.server.api.views import ListView
 from fitcheck.server.apps.checks.decisions import decide
-from fitcheck.server.apps.checks.intake import RefusedError
 from fitcheck.server.apps.checks.models import Action, Decision
+from fitcheck.server.apps.errors import RefusedError
 
 
 class NewDecisionSerializer(serializers.Serializer[Any]):

@@ -5,13 +5,11 @@ from uuid import UUID
 
 import django_filters
 from django.db.models import QuerySet
-from django.http import Http404
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema_view
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fitcheck import prepared
 from fitcheck.recordings import Hints
 from fitcheck.server.api import idempotency
 from fitcheck.server.api.drive_serializers import (
@@ -26,7 +24,7 @@ from fitcheck.server.api.lookups import named_driver
 from fitcheck.server.api.schema import Schema
 from fitcheck.server.api.views import ApiView, ListView, reused
 from fitcheck.server.apps.drives import intake, switch
-from fitcheck.server.apps.drives.models import BULKY, Drive, DriveStatus, Episode
+from fitcheck.server.apps.drives.models import BULKY, Drive, DriveStatus
 from fitcheck.server.apps.fleets.models import Fleet
 
 
@@ -91,16 +89,6 @@ class OneDrive(ApiView):
         return Response(DriveSerializer(get_object_or_404(_drives(self.fleet), pk=drive)).data)
 
 
-@prepared.select
-def _with_driver(fleet_id: UUID, drive_id: UUID) -> QuerySet[Drive]:
-    return Drive.objects.select_related("driver").defer(*BULKY).filter(fleet=fleet_id, pk=drive_id)
-
-
-@prepared.select
-def _going_on(drive_id: UUID) -> QuerySet[Episode, UUID]:
-    return Episode.objects.filter(drive=drive_id, end_s=None).values_list("pk", flat=True)[:1]
-
-
 class Chunks(ApiView):
     schema = Experimental()
     serializer_class = ReceiptSerializer
@@ -114,12 +102,11 @@ class Chunks(ApiView):
     )
     def post(self, request: Request, drive: UUID) -> Response:
         """Chunks count from 0, and may come in any order. A repeat answers 200 and changes nothing."""
-        if not (found := next(iter(_with_driver(self.fleet.pk, drive)), None)):
-            raise Http404
+        found = get_object_or_404(self.fleet.drives.select_related("driver").defer(*BULKY), pk=drive)
         found.driver.fleet = self.fleet  # saves a query on the busiest route
         fields = reused(ChunkSerializer).run_validation(request.data)
         new = intake.add_chunk(found, **fields)
-        receipt = {"number": fields["number"], "drowsy": bool(_going_on(found.pk))}
+        receipt = {"number": fields["number"], "drowsy": found.episodes.filter(end_s=None).exists()}
         return Response(reused(ReceiptSerializer).to_representation(receipt), 201 if new else 200)
 
 

@@ -20,7 +20,7 @@ from fitcheck.server.api.event_serializers import (
 )
 from fitcheck.server.api.idempotency import once
 from fitcheck.server.api.views import ApiView, ListView
-from fitcheck.server.apps.checks.intake import RefusedError
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.events import endpoints, feed
 from fitcheck.server.apps.events.models import Delivery, Endpoint
 

@@ -7,7 +7,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
-from fitcheck.server.apps.checks.intake import RefusedError
+from fitcheck.server.apps.errors import RefusedError
 
 LOCAL_TIME = "ISO 8601, such as 2026-03-02T05:40. Without an offset it is the depot's time."
 

@@ -3,21 +3,18 @@
 import hashlib
 import json
 from collections.abc import Callable
-from datetime import datetime
 from typing import Any
 from uuid import UUID
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import IntegrityError, transaction
-from django.db.models import QuerySet
 from django.http import QueryDict
 from django.utils import timezone
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fitcheck import prepared
 from fitcheck.server.api.auth import key_of
-from fitcheck.server.apps.checks.intake import RefusedError
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.idempotency.models import KEPT_FOR, IdempotentReply
 
 HEADER = "Idempotency-Key"
@@ -44,13 +41,11 @@ def once(request: Request, write: Callable[[], Response]) -> Response:
 def replay(request: Request) -> Response | None:
     """The earlier answer to this request, for a view that has work to do before it calls `once`."""
     identity = _identity(request)
-    replies = _kept(*identity, timezone.now() - KEPT_FOR) if identity else []
-    return _replayed(replies[0], _fingerprint(request)) if replies else None
-
-
-@prepared.select
-def _kept(fleet_id: UUID, key: str, since: datetime) -> QuerySet[IdempotentReply]:
-    return IdempotentReply.objects.filter(fleet=fleet_id, key=key, created_at__gte=since)
+    if identity is None:
+        return None
+    fleet_id, key = identity
+    kept = IdempotentReply.objects.filter(fleet=fleet_id, key=key, created_at__gte=timezone.now() - KEPT_FOR)
+    return _replayed(reply, _fingerprint(request)) if (reply := kept.first()) else None
 
 
 def _reserve(fleet_id: UUID, key: str, fingerprint: str) -> tuple[IdempotentReply, bool]:

@@ -10,7 +10,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import replace_query_param
 
-from fitcheck.server.apps.checks.intake import RefusedError
+from fitcheck.server.apps.errors import RefusedError
 
 DEFAULT_LIMIT = 100
 MAX_LIMIT = 1000

@@ -15,7 +15,7 @@ from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from fitcheck.server.api.codes import CODES
-from fitcheck.server.apps.checks.intake import RefusedError
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.jobs.outages import RETRY_AFTER_S, outage_behind
 from fitcheck.server.pages.truncated_requests import CutShortError
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.db import transaction
 
 from fitcheck.server.apps.audit.log import Act, changes, record
-from fitcheck.server.apps.checks.intake import RefusedError
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import ApiKey, Depot, Driver, Fleet, Role
 from fitcheck.server.apps.fleets.uniqueness import giving_number, is_among, lock_fleet
 

@@ -6,11 +6,8 @@ import re
 from functools import partial
 from http import HTTPMethod
 from time import perf_counter
-from traceback import walk_tb
-from types import TracebackType
 from typing import Any
 
-from celery.signals import task_failure, task_postrun
 from django.conf import settings
 from django.db import transaction
 from django.db.models.signals import post_save
@@ -69,8 +66,6 @@ def _log(message: str, **fields: object) -> None:
 def connect() -> None:
     post_save.connect(_note_new_check, Check)
     check_finished.connect(_log_finished_check)
-    task_failure.connect(_note_failed_check)
-    task_postrun.connect(_end_task)
 
 
 def _note_new_check(instance: Check, created: bool, **_: Any) -> None:
@@ -87,14 +82,3 @@ def _log_finished_check(check: Check, **_: Any) -> None:
 def _log_finish(check: Check) -> None:
     waited_ms = round(1000 * (timezone.now() - check.received_at).total_seconds(), 1)
     _log(f"check {check.status}", check=str(check.pk), attempts=check.attempts, duration_ms=waited_ms)
-
-
-def _note_failed_check(traceback: TracebackType | None, **_: Any) -> None:
-    """Celery logs the failure next. Its arguments would mislead: a task also takes up overdue checks."""
-    for frame, _line in walk_tb(traceback):
-        if isinstance(check := frame.f_locals.get("check"), Check):
-            in_hand.set({"check": str(check.pk)})
-
-
-def _end_task(**_: Any) -> None:
-    in_hand.set(None)

@@ -13,7 +13,6 @@ from django.db import IntegrityError, transaction
 from django.test import Client
 
 from fitcheck.server.apps.accounts.links import password_path
-from fitcheck.server.apps.alerts import outbox
 from fitcheck.server.apps.checks import assessment
 from fitcheck.server.apps.fleets.keys import issue_key
 from fitcheck.server.ops.logs import JsonFormatter, PlainFormatter
@@ -108,8 +107,8 @@ def test_checks_and_faults_leave_nothing_private(world, log, monkeypatch, django
     monkeypatch.setattr(account_views.SetPassword, "get_user", quote)
     crash = stranger.get(link)
     monkeypatch.setattr(EmailMessage, "send", refuse)
-    outbox.drain()
-    monkeypatch.setattr(assessment, "analyze_bytes", quote)
+    tasks.send_alerts.run()
+    monkeypatch.setattr(assessment, "assess", quote)
     doomed = upload(api).json()["id"]
     monkeypatch.setattr("workers.job.close_old_connections", lambda: None)  # it holds the test's transaction
     tasks.assess_check.apply([doomed])

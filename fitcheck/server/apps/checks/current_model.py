@@ -2,9 +2,6 @@
 
 from functools import lru_cache
 
-from django.db.models import QuerySet
-
-from fitcheck import prepared
 from fitcheck.server.apps.checks.models import StoredModel
 from fitcheck.server.apps.fleets.models import Fleet
 from fitcheck.sleepiness import Model, shipped_model
@@ -20,11 +17,6 @@ def stored_model(version: str) -> Model:
     return Model.from_json(StoredModel.objects.get(version=version).parameters)
 
 
-@prepared.select
-def _kept(version: str) -> QuerySet[StoredModel, str]:
-    return StoredModel.objects.filter(version=version).values_list("version", flat=True)
-
-
 def keep(model: Model) -> None:
-    if not _kept(model.version):
+    if not StoredModel.objects.filter(version=model.version).exists():
         StoredModel.objects.get_or_create(version=model.version, defaults={"parameters": model.to_json})

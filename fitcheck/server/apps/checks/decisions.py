@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.checks.duty import holds_until, is_flag
-from fitcheck.server.apps.checks.intake import RefusedError
 from fitcheck.server.apps.checks.models import Action, Check, Decision
 from fitcheck.server.apps.checks.readiness import Readiness, readiness_for
 from fitcheck.server.apps.checks.signals import decision_recorded
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import ApiKey, Driver, User
 
 

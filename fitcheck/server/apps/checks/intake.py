@@ -17,23 +17,15 @@ from fitcheck.server.apps.checks import queue, retests, uploads
 from fitcheck.server.apps.checks.baselines import last_reset
 from fitcheck.server.apps.checks.models import Check, Kind, Upload
 from fitcheck.server.apps.checks.schedule import planned_end
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver, Tablet
+from fitcheck.server.jobs.broker import enqueue
 from fitcheck.sleepiness import Case, CaseError
 
 # What a sender may say about a check. The rest of a case, its measurements above all, is ours to fill in.
 CASE_FIELDS = ("at", "kind", "sleeps", "reaction_ms", "false_starts", "kss", "shift_end", "device")
 CLOCK_SKEW = timedelta(minutes=10)  # a check dated later than this would stay valid for too long
 SIMULATED_STRAP = b"# Simulated recording"  # how the demo's strap begins its files (js/recorder/take.js)
-
-
-class RefusedError(Exception):
-    """The request cannot be accepted as it is. Nothing was stored."""
-
-    def __init__(self, field: str, message: str, code: str = "invalid") -> None:
-        super().__init__(message)
-        self.field = field
-        self.message = message
-        self.code = code
 
 
 @dataclass(frozen=True)
@@ -81,8 +73,11 @@ def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | Non
         message = _("This file comes from the demo's simulated strap. Record with a real sensor.")
         raise RefusedError("recording", message)
     hints = submission.hints
+    deflated = isal_zlib.compress(submission.recording)  # zlib's format, in under a third of its time
+    if len(submission.recording) > queue.LARGE_BYTES or len(deflated) > queue.LARGE_DEFLATED_BYTES:
+        check.large = True
     return check, Upload(
-        deflated=isal_zlib.compress(submission.recording),  # zlib's format, in under a third of its time
+        deflated=deflated,
         rate_hz=hints.rate_hz,
         signal=hints.signal or "",
         channel=hints.channel or "",
@@ -90,14 +85,14 @@ def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | Non
 
 
 @transaction.atomic(savepoint=False)
-def store(check: Check, upload: Upload | None, *, nudge: bool = True) -> Check:
-    check.lease_until = timezone.now() + queue.NUDGE_AGAIN_AFTER
+def store(check: Check, upload: Upload | None, *, wake: bool = True) -> Check:
+    check.lease_until = timezone.now()
     check.save(force_insert=True)
     if upload:
         upload.duty_check = check
         uploads.insert(upload)
-    if nudge:
-        transaction.on_commit(lambda: queue.nudge(check.id))
+    if wake:
+        enqueue(queue.of(check).task)
     return check
 
 

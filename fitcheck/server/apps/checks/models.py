@@ -56,6 +56,7 @@ class Check(models.Model):
     status = models.CharField(max_length=8, choices=Status, default=Status.QUEUED)
     attempts = models.PositiveSmallIntegerField(default=0)
     lease_until = models.DateTimeField(null=True, blank=True)  # null once finished
+    large = models.BooleanField(null=True, blank=True)  # true if it waits in the queue for slow recordings
     failure = models.TextField(blank=True)
 
     class Meta:
@@ -68,6 +69,11 @@ class Check(models.Model):
             models.Index(fields=["fleet", "received_at"], name="check_by_fleet"),
             models.Index(
                 fields=["lease_until"], condition=models.Q(lease_until__isnull=False), name="check_pending"
+            ),
+            models.Index(
+                fields=["fleet", "received_at"],
+                condition=models.Q(lease_until__isnull=False),
+                name="check_in_line",
             ),
             models.Index(
                 fields=["fleet", "status", "received_at"],

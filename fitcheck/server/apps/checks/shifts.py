@@ -6,9 +6,9 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.checks import standings
-from fitcheck.server.apps.checks.intake import RefusedError
 from fitcheck.server.apps.checks.models import Shift
 from fitcheck.server.apps.checks.schedule import LONGEST_SHIFT
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver
 
 YEARS = range(2000, 2101)  # anything else is a slip, such as a zero timestamp

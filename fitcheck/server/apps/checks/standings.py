@@ -7,7 +7,6 @@ itself. So the board is right whether or not `refresh` runs; it is only slower.
 import random
 import time
 from datetime import timedelta
-from functools import partial
 from typing import Any
 from uuid import UUID
 
@@ -19,7 +18,7 @@ from fitcheck.server.apps.checks.models import Check, Decision, Standing
 from fitcheck.server.apps.checks.placing import NOWHERE, Place, places
 from fitcheck.server.apps.checks.schedule import changes_of_due
 from fitcheck.server.apps.fleets.models import Depot, Driver, Fleet
-from workers.background import in_background
+from fitcheck.server.jobs.broker import enqueue
 
 LARGE_DEPOT = 300  # drivers; a smaller depot is placed in less time than its board takes to draw
 FEW = 50  # drivers without a good standing, who are not worth a write
@@ -31,7 +30,7 @@ PAUSE_S = 0.1  # a writer that waits for SQLite's lock asks again at most this m
 
 def refresh_soon(depot: Depot) -> None:
     """Beside the request, so that a depot at which nobody looks costs nothing."""
-    transaction.on_commit(partial(in_background, f"standings-{depot.pk}", partial(refresh, depot)))
+    enqueue("refresh_standings", str(depot.pk))
 
 
 def refresh(depot: Depot) -> None:

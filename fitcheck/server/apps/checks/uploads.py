@@ -1,12 +1,8 @@
-"""Writing a recording's bytes to the database, and reading them back."""
-
-from uuid import UUID
+"""Writing a recording's bytes to the database."""
 
 import psycopg
 from django.db import connection
-from django.db.models import QuerySet
 
-from fitcheck import prepared
 from fitcheck.server.apps.checks.models import Upload
 
 
@@ -23,12 +19,3 @@ def insert(upload: Upload) -> None:
             f"INSERT INTO {quote(Upload._meta.db_table)} ({columns}) VALUES ({places})",
             [getattr(upload, field.attname) for field in fields],
         )
-
-
-@prepared.select
-def _uploads(check_id: UUID) -> QuerySet[Upload]:
-    return Upload.objects.filter(duty_check=check_id)
-
-
-def upload_of(check_id: UUID) -> Upload | None:
-    return next(iter(_uploads(check_id)), None)

@@ -10,7 +10,7 @@ Writing:
   it says `after_gap`, or its `start_s` is some seconds later than that one's end.
 - `intake.close_drive(drive, chunks=None)`, where `chunks` is how many were sent. It is safe to repeat.
 
-They refuse with `checks.intake.RefusedError`. Its code is `invalid`, `monitoring_off`, `driver_inactive`,
+They refuse with `checks.RefusedError`. Its code is `invalid`, `monitoring_off`, `driver_inactive`,
 `heart_exempt`, `chunk_conflict` (the number has other content) or `drive_closed` (nothing more fits).
 
 Reading: a worker fills in a `Drive`'s `duration_s`, `trace`, `no_signal` and `episodes` a moment after each

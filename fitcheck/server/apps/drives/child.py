@@ -1,17 +1,11 @@
-"""Analysing a whole drive, in a process that gives way to all other work.
+"""What the child process that analyses a whole drive runs. No Django."""
 
-Standard input is a line of JSON, followed by the file's bytes if the drive was uploaded. Standard output is
-JSON: `findings`, or `failure` with a message for a person.
-"""
-
-import json
-import sys
 from typing import Any
 
 from fitcheck.monitoring.recording import intervals_of
-from fitcheck.recordings import Hints, UnreadableError, read
+from fitcheck.recordings import UnreadableError, read
 from fitcheck.server.apps.drives.findings import OPTICAL, STRAP, Findings, advance, begin, build_detector
-from fitcheck.server.apps.drives.series import LONGEST_S, Piece, lay_out
+from fitcheck.server.apps.drives.series import LONGEST_S, lay_out
 from fitcheck.sleepiness import Model
 
 OVERRUN_S = 60  # a recorder that is set to 14 hours does not stop on the beat
@@ -22,14 +16,14 @@ NOTHING_WATCHED = (
 )
 
 
-def analyse(job: dict[str, Any], data: bytes) -> Findings:
+def analyse(job: dict[str, Any]) -> Findings:
     if "hints" in job:
-        intervals = intervals_of(read(data, Hints(*job["hints"])))
+        intervals = intervals_of(read(job["data"], job["hints"]))
         clock_s = float(intervals.end_s.max(initial=0))
         if clock_s > LONGEST_S + OVERRUN_S:
             raise UnreadableError("too_large", TOO_LONG)
     else:
-        intervals, clock_s = lay_out(Piece(*each) for each in job["pieces"])
+        intervals, clock_s = lay_out(job["pieces"])
     detector = build_detector(job["detector"], Model.from_json(job["model"]), job["weights"])
     state = begin(detector, job["profiles"], OPTICAL if intervals.optical else STRAP)
     found = advance(detector, state, intervals, clock_s, finish=job["finish"])
@@ -38,13 +32,9 @@ def analyse(job: dict[str, Any], data: bytes) -> Findings:
     return found
 
 
-def answer(request: bytes) -> dict[str, Any]:
-    line, _, data = request.partition(b"\n")
+def answer(job: dict[str, Any]) -> Findings | str:
+    """The findings, or a message for a person that says why there are none."""
     try:
-        return {"findings": analyse(json.loads(line), data).to_json()}
+        return analyse(job)
     except UnreadableError as error:
-        return {"failure": error.message}
-
-
-if __name__ == "__main__":
-    json.dump(answer(sys.stdin.buffer.read()), sys.stdout)
+        return error.message

@@ -8,13 +8,12 @@ from fitcheck.monitoring import Detector, Episode, Monitor, Profile, load_detect
 from fitcheck.recordings import Intervals
 from fitcheck.sleepiness import Model
 from fitcheck.sleepiness.measured import SENSORS
-from fitcheck.sleepiness.records import Record
 
 STRAP, OPTICAL = SENSORS  # their baselines are kept apart, under the names that checks use
 
 
 @dataclass(frozen=True)
-class Findings(Record):
+class Findings:
     clock_s: float
     episodes: tuple[Episode, ...]
     no_signal: list[list[float]]  # a span that goes on ends at the clock for now

@@ -9,18 +9,19 @@ from typing import Any
 
 from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
-from django.db.models import F, QuerySet
+from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fitcheck import prepared
 from fitcheck.recordings import MAX_BYTES, Hints
-from fitcheck.server.apps.checks.intake import CLOCK_SKEW, SIMULATED_STRAP, RefusedError
+from fitcheck.server.apps.checks.intake import CLOCK_SKEW, SIMULATED_STRAP
 from fitcheck.server.apps.checks.models import Check, Kind
 from fitcheck.server.apps.drives import queue, switch
 from fitcheck.server.apps.drives.models import BULKY, Chunk, Drive, DriveFile, DriveStatus, Progress, Source
 from fitcheck.server.apps.drives.series import LONGEST_S
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.jobs.broker import enqueue
 
 MAX_CHUNKS = LONGEST_S  # one a second
 MAX_CHUNK_INTERVALS = 2000  # about half an hour
@@ -83,7 +84,7 @@ def store(drive: Drive, file: DriveFile | None = None) -> Drive:
     if file:
         file.drive = drive
         file.save(force_insert=True)
-        transaction.on_commit(lambda: queue.nudge(always=True))
+        enqueue(queue.whole.task)
     else:
         Progress.objects.create(drive=drive)
     return drive
@@ -106,30 +107,18 @@ def add_chunk(
         Chunk.objects.create(drive=locked, number=number, received_at=now, **content)
         # A drive that closed itself in a long silence was not over after all.
         resumed = locked.closed_itself and number >= locked.chunks_expected
-        goes_on = locked.is_open or resumed
-        status = DriveStatus.OPEN if goes_on else DriveStatus.ANALYSING
-        expected = max(locked.chunks_expected, number + 1)
-        _note_chunk(
-            drive.pk, expected, locked.received_s + length_s, now, min(locked.due_at or now, now), status
+        Drive.objects.filter(pk=drive.pk).update(
+            chunks_received=F("chunks_received") + 1,
+            chunks_expected=max(locked.chunks_expected, number + 1),
+            received_s=locked.received_s + length_s,
+            heard_at=now,
+            due_at=min(locked.due_at or now, now),
+            status=DriveStatus.OPEN if locked.is_open or resumed else DriveStatus.ANALYSING,
         )
         if resumed:
             Drive.objects.filter(pk=drive.pk).update(closed_at=None, closed_itself=False)
-        transaction.on_commit(queue.nudge)
+        queue.watcher.enqueue()
     return True
-
-
-@prepared.update
-def _note_chunk(
-    drive_id: uuid.UUID, expected: int, received_s: float, now: datetime, due_at: datetime, status: str
-) -> prepared.Change:
-    return Drive.objects.filter(pk=drive_id), {
-        "chunks_received": F("chunks_received") + 1,
-        "chunks_expected": expected,
-        "received_s": received_s,
-        "heard_at": now,
-        "due_at": due_at,
-        "status": status,
-    }
 
 
 def close_drive(drive: Drive, chunks: int | None = None) -> None:
@@ -141,20 +130,15 @@ def close_drive(drive: Drive, chunks: int | None = None) -> None:
         if locked.is_open:
             locked.status = DriveStatus.ANALYSING
             locked.closed_at = locked.due_at = timezone.now()
-            transaction.on_commit(queue.nudge)
+            queue.watcher.enqueue()
         locked.closed_itself = False
         locked.save()
     drive.refresh_from_db()
 
 
-@prepared.select
-def _locked(drive_id: uuid.UUID) -> QuerySet[Drive]:
-    return Drive.objects.select_for_update(no_key=True).defer(*BULKY).filter(pk=drive_id)
-
-
 def _lock(drive: Drive) -> Drive:
-    if locked := _locked(drive.pk):
-        return locked[0]
+    if locked := Drive.objects.select_for_update(no_key=True).defer(*BULKY).filter(pk=drive.pk).first():
+        return locked
     raise RefusedError("drive", _("This drive has been deleted."), "not_found")
 
 

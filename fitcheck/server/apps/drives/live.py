@@ -1,20 +1,12 @@
-"""The live lane: feed each stream its new chunks, from where the last worker left off."""
+"""The live queue's work: feed each stream its new chunks, from where the last worker left off."""
 
-import logging
-from uuid import UUID
-
-from django.db.models import QuerySet
 from django.utils import timezone
 
-from fitcheck import prepared
 from fitcheck.server.apps.drives import profiles, queue, results
 from fitcheck.server.apps.drives.findings import advance, begin
-from fitcheck.server.apps.drives.models import Chunk, Drive
+from fitcheck.server.apps.drives.models import Drive
 from fitcheck.server.apps.drives.series import lay_out
 
-logger = logging.getLogger(__name__)
-
-DRIVES_PER_TURN = 25
 # A drive that sends a backlog gets through it in turns, so that the others' alarms do not wait.
 CHUNKS_PER_TURN = 100
 INTERVALS_PER_TURN = 1000
@@ -22,28 +14,17 @@ INTERVALS_PER_TURN = 1000
 
 def turn() -> bool:
     """Whether there was anything to do."""
-    drives = queue.claim(live=True, most=DRIVES_PER_TURN)
-    for drive in drives:
-        try:
-            feed(drive)
-        except Exception:  # its lease runs out and it is tried again; the others go on
-            logger.exception("Could not analyse drive %s", drive.pk)
-    return bool(drives)
-
-
-@prepared.select
-def _chunks_from(drive_id: UUID, number: int) -> QuerySet[Chunk]:
-    return Chunk.objects.filter(drive=drive_id, number__gte=number)[:CHUNKS_PER_TURN]
+    return queue.live.run(feed)
 
 
 def feed(drive: Drive) -> None:
     progress = drive.progress
-    if drive.attempts > queue.MAX_ATTEMPTS or (not drive.is_open and _passed_a_chunk(drive)):
-        results.start_again(drive)
+    if not drive.is_open and _passed_a_chunk(drive):
+        queue.live.start_again(drive)
         return
     profiles.settle(drive)
     detector = profiles.detector_for(drive.detector, drive.model_version, drive.weights_id)
-    chunks = _chunks_from(drive.pk, progress.next_number)
+    chunks = drive.chunks.filter(number__gte=progress.next_number)[:CHUNKS_PER_TURN]
     batch = results.ready(drive, chunks, progress.next_number, INTERVALS_PER_TURN)
     if len(batch.pieces) == CHUNKS_PER_TURN:
         batch.more_at = timezone.now()

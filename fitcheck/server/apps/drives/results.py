@@ -4,13 +4,10 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from typing import Any
-from uuid import UUID
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 
-from fitcheck import prepared
 from fitcheck.server.apps.drives import episodes, queue
 from fitcheck.server.apps.drives.findings import Findings
 from fitcheck.server.apps.drives.models import Chunk, Drive, DriveStatus, Progress
@@ -61,73 +58,33 @@ def store(drive: Drive, batch: Batch, found: Findings, progress: Progress | None
     for name in lists:
         changes[name] = list({each[0]: each for each in row[name] + getattr(found, name)}.values())
     (episodes.add if progress else episodes.replace)(drive, found.episodes, _now_s(drive, batch))
+    saved = Progress.objects.filter(drive=drive)
     if found.state is None:
-        Progress.objects.filter(drive=drive).delete()
-    elif progress:
-        fed = progress.chunks_fed + len(batch.pieces)
-        _move(drive.pk, batch.next_number, fed, found.clock_s, found.state)
+        saved.delete()
     else:
-        Progress.objects.create(
-            drive_id=drive.pk,
-            next_number=batch.next_number,
-            chunks_fed=len(batch.pieces),
-            clock_s=found.clock_s,
-            state=found.state,
-        )
+        reached = {
+            "next_number": batch.next_number,
+            "chunks_fed": len(batch.pieces) + (progress.chunks_fed if progress else 0),
+            "clock_s": found.clock_s,
+            "state": found.state,
+        }
+        if not saved.update(**reached):
+            Progress.objects.create(drive_id=drive.pk, **reached)
     if _has_news(drive, row):
         batch.more_at = timezone.now()
     elif found.state is None:
         changes["status"] = DriveStatus.DONE
-    if progress and found.state is not None and not lists:  # as after most chunks
-        _carry_on(drive.pk, drive.duration_s, batch.more_at)
-    else:
-        _release(drive, due_at=batch.more_at, attempts=0, **changes)
-
-
-@prepared.update
-def _move(
-    drive_id: UUID, next_number: int, fed: int, clock_s: float, state: dict[str, Any]
-) -> prepared.Change:
-    changes = {"next_number": next_number, "chunks_fed": fed, "clock_s": clock_s, "state": state}
-    return Progress.objects.filter(pk=drive_id), changes
-
-
-@prepared.update
-def _carry_on(drive_id: UUID, duration_s: float, due_at: datetime | None) -> prepared.Change:
-    """For a row that is locked."""
-    freed = {"lease": None, "lease_until": None, "attempts": 0, "failure": "", "learned": None}
-    return Drive.objects.filter(pk=drive_id), {**freed, "duration_s": duration_s, "due_at": due_at}
-
-
-@transaction.atomic
-def start_again(drive: Drive) -> None:
-    """Hand a stream over, to be analysed from its start."""
-    if _lock(drive):
-        Progress.objects.filter(drive=drive).delete()
-        _release(drive, due_at=timezone.now(), attempts=0)
-
-
-@transaction.atomic
-def fail(drive: Drive, message: str) -> None:
-    if _lock(drive):
-        episodes.cut_short(drive)
-        _release(drive, due_at=None, attempts=0, status=DriveStatus.FAILED, failure=message)
-
-
-@prepared.select
-def _locked(drive_id: UUID, lease: UUID | None) -> QuerySet[Drive, Any]:
-    held = Drive.objects.filter(pk=drive_id, lease=lease)
-    return held.select_for_update(no_key=True).values("chunks_received", "closed_at")
+    queue.live.release(drive, due_at=batch.more_at, **changes)
 
 
 def _lock(drive: Drive, *fields: str) -> dict[str, Any] | None:
     """A slow worker can outlive its lease. Only the one that holds it now may write."""
-    row = next(iter(_locked(drive.pk, drive.lease)), None)
-    return row | queue.held(drive).values(*fields)[0] if row and fields else row
-
-
-def _release(drive: Drive, **changes: Any) -> None:
-    queue.held(drive).update(lease=None, lease_until=None, **changes)
+    return (
+        queue.held(drive)
+        .select_for_update(no_key=True)
+        .values("chunks_received", "closed_at", *fields)
+        .first()
+    )
 
 
 def _has_news(drive: Drive, row: dict[str, Any]) -> bool:

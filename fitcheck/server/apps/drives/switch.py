@@ -1,25 +1,16 @@
 """Watching drives is experimental, so it is off until a fleet turns it on."""
 
-from uuid import UUID
-
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
-from fitcheck import prepared
 from fitcheck.server.apps.audit.log import Act, Actor, record
-from fitcheck.server.apps.checks.intake import RefusedError
 from fitcheck.server.apps.drives.models import Switch
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Fleet
 
 
-@prepared.select
-def _switched_on(fleet_id: UUID) -> QuerySet[Switch]:
-    return Switch.objects.filter(fleet=fleet_id, on=True)
-
-
 def is_on(fleet: Fleet) -> bool:
-    return bool(_switched_on(fleet.pk))
+    return Switch.objects.filter(fleet=fleet, on=True).exists()
 
 
 def require_on(fleet: Fleet) -> None:

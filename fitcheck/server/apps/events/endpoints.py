@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.audit.log import CODE, Act, Actor, changes, record
-from fitcheck.server.apps.checks.intake import RefusedError
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.events import feed, targets
 from fitcheck.server.apps.events.models import Delivery, Endpoint, Event, Secret
 from fitcheck.server.apps.events.signing import new_secret
@@ -87,7 +87,7 @@ def send(endpoint: Endpoint, event: Event | None = None) -> Delivery:
     """Replay an event or, without one, send a test. One that is still waiting is brought forward."""
     feed.number_new(endpoint.fleet_id)
     with _locked(endpoint):
-        transaction.on_commit(lambda: feed.nudge(endpoint.fleet_id), robust=True)
+        feed.wake_sender(endpoint.fleet_id)
         waiting = endpoint.deliveries.filter(event=event, due_at__isnull=False)
         waiting.update(due_at=timezone.now())
         return waiting.first() or endpoint.deliveries.create(event=event)

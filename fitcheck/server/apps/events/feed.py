@@ -6,48 +6,35 @@ takes, so whatever commits late gets a late number.
 """
 
 from collections.abc import Mapping
-from functools import partial
 from typing import Any
 from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 
-from fitcheck import prepared
 from fitcheck.server.apps.checks.models import Check
 from fitcheck.server.apps.events.models import Delivery, Endpoint, Event, EventType, Feed
-from fitcheck.server.apps.events.nudges import Paced
 from fitcheck.server.apps.fleets.models import Driver, Fleet
-from workers.app import send
+from fitcheck.server.jobs.broker import Throttled
 
 BATCH = 200  # events numbered in one transaction, which on SQLite holds the only write lock
-NUDGE_EVERY_S = 0.5  # in a rush, events are then numbered and sent several at a time
 
-_wake = Paced(partial(send, "send_webhooks"), NUDGE_EVERY_S)
+_sender = Throttled("send_webhooks", every_s=0.5)  # in a rush, events are then sent several at a time
 
 
 def publish(kind: EventType, driver: Driver, data: Mapping[str, Any], check: Check | None = None) -> Event:
-    """Call it in the transaction of the change; it adds one INSERT. `data` must hold no physiology."""
+    """Call it in the transaction of the change. `data` must hold no physiology."""
     event = Event.objects.create(
         fleet_id=driver.fleet_id, driver=driver, duty_check=check, type=kind, data=data
     )
-    transaction.on_commit(lambda: nudge(driver.fleet_id), robust=True)
+    wake_sender(driver.fleet_id)
     return event
 
 
-@prepared.select
-def _any_endpoint(fleet_id: UUID) -> QuerySet[Endpoint, UUID]:
-    return Endpoint.objects.filter(fleet=fleet_id).values_list("pk", flat=True)[:1]
-
-
-def nudge(fleet_id: UUID) -> None:
-    if _any_endpoint(fleet_id):
-        _wake()
-
-
-@prepared.update
-def _number(event_id: UUID, number: int) -> prepared.Change:
-    return Event.objects.filter(pk=event_id), {"number": number}
+def wake_sender(fleet_id: UUID) -> None:
+    """Once the transaction has committed, so that the query does not hold SQLite's write lock."""
+    endpoints = Endpoint.objects.filter(fleet=fleet_id)
+    transaction.on_commit(lambda: _sender.enqueue() if endpoints.exists() else None, robust=True)
 
 
 def read(fleet_id: UUID, after: int, limit: int) -> list[Event]:
@@ -65,28 +52,38 @@ def lock(fleet_id: UUID) -> Feed:
     return Feed.objects.select_for_update().get_or_create(fleet_id=fleet_id)[0]
 
 
-def number_all() -> None:
+def number_some() -> bool:
+    """Number one batch for each fleet, and enqueue the rest. False if no event was waiting."""
     new = Event.objects.filter(fleet=OuterRef("pk"), number=None)  # by fleet, as the index is
-    for fleet_id in list(Fleet.objects.filter(Exists(new)).values_list("pk", flat=True)):
-        number_new(fleet_id)
+    counts = [_number_batch(pk) for pk in Fleet.objects.filter(Exists(new)).values_list("pk", flat=True)]
+    if BATCH in counts:
+        _sender.enqueue()
+    return bool(counts)
 
 
 def number_new(fleet_id: UUID) -> None:
-    """Give each committed event its number and, in the same transaction, its deliveries."""
-    new = Event.objects.filter(fleet=fleet_id, number=None).order_by("created_at").defer("data")
-    more = new.exists()
-    while more:
-        with transaction.atomic():
-            feed = lock(fleet_id)
-            events = list(new.select_for_update(skip_locked=True)[:BATCH])  # a locked one is being erased
-            for event in events:
-                event.number = feed.last_number = feed.last_number + 1
-                _number(event.pk, event.number)
-            feed.save()
-            Delivery.objects.bulk_create(
-                Delivery(endpoint=endpoint, event=event)
-                for endpoint in Endpoint.objects.filter(fleet=fleet_id, active=True)
-                for event in events
-                if event.type in endpoint.types and event.created_at >= endpoint.created_at
-            )
-        more = len(events) == BATCH
+    while _unnumbered(fleet_id).exists() and _number_batch(fleet_id) == BATCH:
+        pass
+
+
+def _unnumbered(fleet_id: UUID) -> QuerySet[Event]:
+    return Event.objects.filter(fleet=fleet_id, number=None).order_by("created_at").defer("data")
+
+
+@transaction.atomic
+def _number_batch(fleet_id: UUID) -> int:
+    """Give committed events their numbers and, in the same transaction, their deliveries."""
+    feed = lock(fleet_id)
+    # An event that is locked is being erased.
+    events = list(_unnumbered(fleet_id).select_for_update(skip_locked=True)[:BATCH])
+    for event in events:
+        event.number = feed.last_number = feed.last_number + 1
+        event.save(update_fields=["number"])
+    feed.save()
+    Delivery.objects.bulk_create(
+        Delivery(endpoint=endpoint, event=event)
+        for endpoint in Endpoint.objects.filter(fleet=fleet_id, active=True)
+        for event in events
+        if event.type in endpoint.types and event.created_at >= endpoint.created_at
+    )
+    return len(events)

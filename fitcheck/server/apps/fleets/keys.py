@@ -5,10 +5,8 @@ import secrets
 from collections.abc import Iterable
 from datetime import timedelta
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
-from fitcheck import prepared
 from fitcheck.server.apps.fleets.models import ApiKey, Fleet
 from fitcheck.server.jobs.outages import put_off_in_outage
 
@@ -28,13 +26,8 @@ def issue_key(fleet: Fleet, name: str, scopes: Iterable[str] = ("read", "write")
     return secret
 
 
-@prepared.select
-def _live_keys(hashed: str) -> QuerySet[ApiKey]:
-    return ApiKey.objects.select_related("fleet").filter(digest=hashed, revoked_at=None)
-
-
 def use_key(secret: str) -> ApiKey | None:
-    key = next(iter(_live_keys(digest(secret))), None)
+    key = ApiKey.objects.select_related("fleet").filter(digest=digest(secret), revoked_at=None).first()
     now = timezone.now()
     if key and (key.last_used_at is None or now - key.last_used_at > LAST_USE_STEP):
         with put_off_in_outage("noting the use of a key"):  # dispatch can still read from a full disk

@@ -6,14 +6,11 @@ from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.checks.current_model import current_model, keep
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Fleet, User
 from fitcheck.server.apps.fleets.uniqueness import lock_fleet
 from fitcheck.server.apps.learning.models import Promotion, Run
 from fitcheck.server.apps.learning.results import Results
-
-
-class RefusedError(Exception):
-    """Nothing was changed. The message says why."""
 
 
 def in_force(fleet: Fleet) -> Promotion | None:
@@ -26,9 +23,11 @@ def promote(admin: User, run: Run, name: str) -> None:
     candidates = Results.from_json(run.results).candidates if run.results else ()
     candidate = next((each for each in candidates if each.name == name), None)
     if candidate is None or candidate.model is None:
-        raise RefusedError(_("That model is not on offer: it was not shown to be better."))
+        raise RefusedError("model", _("That model is not on offer: it was not shown to be better."))
     if run.compared_with != current_model(fleet).version:
-        raise RefusedError(_("The current model has changed since this run. Train again to compare with it."))
+        raise RefusedError(
+            "model", _("The current model has changed since this run. Train again to compare with it.")
+        )
     keep(candidate.model)
     promotion = fleet.promotions.create(
         title=candidate.title,
@@ -43,7 +42,7 @@ def promote(admin: User, run: Run, name: str) -> None:
 def roll_back(admin: User, promotion: Promotion) -> None:
     """The promotion is named, so that a double click does not go back two steps."""
     if promotion != in_force(_locked(admin.fleet)):
-        raise RefusedError(_("That model is not the current one, so nothing was rolled back."))
+        raise RefusedError("model", _("That model is not the current one, so nothing was rolled back."))
     promotion.rolled_back_at = timezone.now()
     promotion.save(update_fields=["rolled_back_at"])
     _switch(admin, Act.ROLLED_BACK_MODEL, promotion, promotion.replaced_version)

@@ -2,22 +2,21 @@
 
 import json
 import logging
-import os
 import shutil
-import signal
-import subprocess
-import sys
 import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
 
 from fitcheck.server.apps.checks.current_model import current_model
-from fitcheck.server.apps.learning import queue
+from fitcheck.server.apps.checks.models import Status
 from fitcheck.server.apps.learning.cases import as_line, histories
 from fitcheck.server.apps.learning.models import Run
 from fitcheck.server.apps.learning.performance import LEAST_DRIVERS
+from fitcheck.server.apps.learning.queue import runs
 from fitcheck.server.apps.learning.results import Results
+from fitcheck.server.jobs import child
+from fitcheck.server.jobs.processes import GB, CrashError, DeadlineError, call_once
 from fitcheck.sleepiness import HISTORY_LIMIT
 
 logger = logging.getLogger(__name__)
@@ -27,10 +26,9 @@ MOST_CASES = 10_000
 LATEST_PER_DRIVER = 2 * HISTORY_LIMIT
 # The cases are written inside the worker, which may share its interpreter with the verdicts.
 REST_PER_WORK = 3
-POLL_S = 2
+MEMORY_BYTES = 8 * GB  # for each of its processes
 TIME_LIMIT_S = 4 * 3600
 FOLDER_PREFIX = "fitcheck-training-"
-COMMAND = (sys.executable, "-m", "workers.humble")
 TRAIN = ("train", "cases.jsonl", "--out", "out", "--model", "model.json", "--policy", "policy.json", "--json")
 
 TOO_FEW = (
@@ -42,16 +40,18 @@ TOO_SLOW = (
 BROKE = "Training ended with an error, which is in the worker's log. The current model is unchanged."
 
 
-def run_due() -> None:
-    while run := queue.claim():
-        _remove_abandoned_folders()
-        with suppress(queue.LeaseLostError):
-            try:
-                with tempfile.TemporaryDirectory(prefix=FOLDER_PREFIX, ignore_cleanup_errors=True) as folder:
-                    _train(run, Path(folder))
-            except (OSError, ValueError, KeyError):  # any other error leaves the lease to expire: a retry
-                logger.exception("Training run %s failed", run.pk)
-                queue.fail(run, BROKE)
+def train(run: Run) -> None:
+    _remove_abandoned_folders()
+    try:
+        with tempfile.TemporaryDirectory(prefix=FOLDER_PREFIX, ignore_cleanup_errors=True) as folder:
+            _train(run, Path(folder))
+    except DeadlineError:
+        runs.fail(run, TOO_SLOW)
+    except CrashError:  # killed, most often for want of memory
+        runs.retry(run, status=Status.QUEUED, progress="")
+    except (OSError, ValueError, KeyError):  # any other error leaves the lease to expire: a retry
+        logger.exception("Training run %s failed", run.pk)
+        runs.fail(run, BROKE)
 
 
 def _train(run: Run, folder: Path) -> None:
@@ -59,18 +59,25 @@ def _train(run: Run, folder: Path) -> None:
     (folder / "model.json").write_text(json.dumps(model.to_json()))
     (folder / "policy.json").write_text(json.dumps(run.fleet.policy.to_json()))
     if _write_cases(run, folder / "cases.jsonl") < LEAST_DRIVERS:
-        return queue.fail(run, TOO_FEW)
-    status = _run_command(run, folder)
-    if status is None:
-        return queue.fail(run, TOO_SLOW)
-    if status < 0:  # killed, most often for want of memory
-        return queue.retry(run)
-    if status > 0:
-        errors = (folder / "errors.log").read_text(errors="replace")
+        return runs.fail(run, TOO_FEW)
+    status = call_once(
+        child.run_command,
+        TRAIN,
+        folder,
+        {},
+        deadline_s=TIME_LIMIT_S,
+        memory_bytes=MEMORY_BYTES,
+        heartbeat=lambda: runs.renew(run, progress=_latest_step(folder / child.OUTPUT)),
+    )
+    if status:
+        errors = (folder / child.ERRORS).read_text(errors="replace")
         logger.error("Training run %s ended with status %d:\n%s", run.pk, status, errors[-4000:])
-        return queue.fail(run, BROKE)
-    return queue.finish(
+        return runs.fail(run, BROKE)
+    return runs.update(
         run,
+        status=Status.DONE,
+        lease_until=None,
+        progress="",
         compared_with=model.version,
         results=Results.read(folder / "out").to_json(),
         report_html=(folder / "out" / "report.html").read_text(encoding="utf-8"),
@@ -88,38 +95,14 @@ def _write_cases(run: Run, path: Path) -> int:
             rated_drivers += any(case.kss for case in cases)
             if written >= MOST_CASES:
                 break
-            queue.renew(run, "Collecting the checks")
+            runs.renew(run, progress="Collecting the checks")
             time.sleep(REST_PER_WORK * (time.thread_time() - spent_s))
             spent_s = time.thread_time()
     return rated_drivers
 
 
-def _run_command(run: Run, folder: Path) -> int | None:
-    """The exit status, or None if the time ran out."""
-    command = [*COMMAND, str(folder), *TRAIN]
-    # It runs in the folder, so it is told where this process found the code.
-    environment = {**os.environ, "PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-    started, progress = time.monotonic(), folder / "progress.jsonl"
-    with (
-        progress.open("wb") as out,
-        (folder / "errors.log").open("wb") as errors,
-        subprocess.Popen(
-            command, cwd=folder, env=environment, stdin=subprocess.PIPE, stdout=out, stderr=errors
-        ) as child,
-    ):
-        try:
-            while time.monotonic() - started < TIME_LIMIT_S:
-                with suppress(subprocess.TimeoutExpired):
-                    return child.wait(POLL_S)
-                queue.renew(run, _latest_step(progress))
-            return None
-        finally:
-            with suppress(ProcessLookupError, PermissionError):
-                os.killpg(child.pid, signal.SIGKILL)  # also what a crashed child leaves behind
-
-
 def _latest_step(progress: Path) -> str:
-    for line in reversed(progress.read_bytes().splitlines()):
+    for line in reversed(progress.read_bytes().splitlines() if progress.exists() else []):
         with suppress(ValueError, KeyError, TypeError):  # the last line may be half written
             step = json.loads(line)
             return f"{step['percent']:.0f} %: {step['message']}"

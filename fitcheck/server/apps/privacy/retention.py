@@ -7,7 +7,7 @@ from datetime import datetime, timedelta
 from axes.models import AccessAttempt
 from django.contrib.sessions.models import Session
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet, Subquery
+from django.db.models import Exists, Model, OuterRef, QuerySet, Subquery
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
@@ -39,19 +39,30 @@ RECORDINGS_PER_BATCH = 5  # each may be megabytes, all of which are overwritten
 CHUNKS_PER_BATCH = 900  # a drive has thousands, and nothing refers to them
 BATCH_SIZES = {Upload: RECORDINGS_PER_BATCH, DriveFile: RECORDINGS_PER_BATCH, Chunk: CHUNKS_PER_BATCH}
 PAUSE_S = 0.1  # a writer that waits for SQLite's lock asks again at most this much later
+TURN_S = 10.0  # of deleting, after which the task enqueues the rest
 
 
-def apply_all() -> None:
+def apply_some() -> bool:
+    """Delete for one turn. False if there may be more to delete."""
+    until_s = time.monotonic() + TURN_S
+    for place, (model, keys) in enumerate(batch for rows in _expired() for batch in _batches(rows)):
+        if place:
+            if time.monotonic() > until_s:
+                return False
+            time.sleep(PAUSE_S)
+        _delete(model, keys)
+    transaction.on_commit(remnants.flush)
+    return True
+
+
+def _expired() -> Iterator[QuerySet]:
     now = timezone.now()
     for fleet in Fleet.objects.all():
         retention = Retention.of(fleet)
         # Marked first, or a late chunk could have a drive analysed again from what is left of it.
         drives_with_expired_intervals(retention, now).update(intervals_deleted=True)
-        for rows in expired_in_fleet(retention, now):
-            _delete(rows)
-    for rows in expired_everywhere(now):
-        _delete(rows)
-    transaction.on_commit(remnants.flush)
+        yield from expired_in_fleet(retention, now)
+    yield from expired_everywhere(now)
 
 
 def expired_checks(retention: Retention, now: datetime) -> QuerySet[Check]:
@@ -122,20 +133,17 @@ def _spent_baseline_changes(retention: Retention, now: datetime) -> QuerySet[Bas
     ).exclude(action=BaselineAction.EXEMPT, driver__heart_exempt=True)
 
 
-def _delete(rows: QuerySet) -> None:
-    for place, keys in enumerate(_batches(rows)):
-        if place:
-            time.sleep(PAUSE_S)
-        with transaction.atomic():
-            batch = rows.model._default_manager.filter(pk__in=keys).order_by("pk")
-            # Locked first, or PostgreSQL would let a new row refer to one that is on its way out.
-            list(batch.select_for_update().values_list("pk"))
-            batch.only("pk").delete()
+@transaction.atomic
+def _delete(model: type[Model], keys: list[object]) -> None:
+    batch = model._default_manager.filter(pk__in=keys).order_by("pk")
+    # Locked first, or PostgreSQL would let a new row refer to one that is on its way out.
+    list(batch.select_for_update().values_list("pk"))
+    batch.only("pk").delete()
 
 
-def _batches(rows: QuerySet) -> Iterator[list[object]]:
+def _batches(rows: QuerySet) -> Iterator[tuple[type[Model], list[object]]]:
     """The search is the slow part, so it is done outside the write lock."""
     size = BATCH_SIZES.get(rows.model, ROWS_PER_BATCH)
     while keys := list(rows.order_by().values_list("pk", flat=True)[:ROWS_PER_SEARCH]):
         for start in range(0, len(keys), size):
-            yield keys[start : start + size]
+            yield rows.model, keys[start : start + size]

@@ -1,15 +1,19 @@
 """Bringing an unpacked backup up to this version, before anything is replaced with it."""
 
-import os
-import subprocess
-import sys
+import tempfile
+from contextlib import closing
 from pathlib import Path
 
 from django.db.migrations.loader import MigrationLoader
 
 from fitcheck import __version__
+from fitcheck.server.jobs import child
+from fitcheck.server.jobs.processes import GB, Child, ChildError
 from fitcheck.server.ops.backups import sqlite
 from fitcheck.server.ops.backups.archive import DATABASE, BackupError, Manifest
+
+DEADLINE_S = 3600
+MEMORY_BYTES = 8 * GB
 
 
 def upgrade(staged: Path, manifest: Manifest) -> None:
@@ -28,10 +32,16 @@ def upgrade(staged: Path, manifest: Manifest) -> None:
 
 def _migrate(staged: Path) -> None:
     """In a process of its own, where a migration that names no database cannot reach PostgreSQL."""
-    environment = {**os.environ, "FITCHECK_DATA_DIR": str(staged), "DATABASE_URL": ""}
-    command = [sys.executable, "-m", "fitcheck", "migrate"]
-    done = subprocess.run(command, env=environment, capture_output=True, text=True, errors="replace")
-    if done.returncode:
-        raise BackupError(f"The backup cannot be brought up to this version:\n{done.stderr.strip()}")
+    environment = {"FITCHECK_DATA_DIR": str(staged.resolve()), "DATABASE_URL": ""}
+    with tempfile.TemporaryDirectory() as scratch, closing(Child(MEMORY_BYTES)) as process:
+        try:
+            failed = process.call(
+                child.run_command, ["migrate"], Path(scratch), environment, deadline_s=DEADLINE_S
+            )
+            cause = Path(scratch, child.ERRORS).read_text(errors="replace").strip()
+        except ChildError:
+            failed, cause = True, "The migration was killed, or did not end within an hour."
+    if failed:
+        raise BackupError(f"The backup cannot be brought up to this version:\n{cause}")
     with sqlite.opened(staged / DATABASE, "rw") as database:  # folds the journal into the one file
         database.execute("PRAGMA journal_mode=DELETE")

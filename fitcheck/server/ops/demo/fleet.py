@@ -114,8 +114,8 @@ def _simulate_checks(driver: Driver, number: int) -> None:
     for at, submission in working_days(number, now, latest.at + REST_BETWEEN_SHIFTS if latest else None):
         check, upload = intake.prepare(driver, replace(submission, tablet=tablet))
         check.received_at = at
-        intake.store(check, upload, nudge=False)
-        if claimed := queue.claim(check.pk):
+        intake.store(check, upload, wake=False)
+        for claimed in queue.small.claim(pk=check.pk):
             assess_check(claimed)
             if now - at > REST_BETWEEN_SHIFTS or number in DECIDED_TODAY:
                 _decide(claimed, Random(f"{number} {at}").lognormvariate(*LOG_WAIT_MIN))

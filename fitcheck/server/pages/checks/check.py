@@ -12,10 +12,10 @@ from django.views.decorators.http import require_POST, require_safe
 from fitcheck.server.apps.audit.log import record_view
 from fitcheck.server.apps.checks.decisions import decide, why_closed
 from fitcheck.server.apps.checks.duty import attempts_around
-from fitcheck.server.apps.checks.intake import RefusedError
 from fitcheck.server.apps.checks.models import Check
 from fitcheck.server.apps.checks.readiness import readiness_for
 from fitcheck.server.apps.checks.summaries import heart_readings, reported
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.access import may_decide, sees_physiology, signed_in
 from fitcheck.server.pages.checks.access import visible_check
 from fitcheck.server.pages.checks.advice import advice_for

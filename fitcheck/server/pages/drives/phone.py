@@ -15,9 +15,9 @@ from django.views.decorators.csrf import ensure_csrf_cookie
 from django.views.decorators.http import require_POST, require_safe
 
 from fitcheck.server.apps.accounts.sessions import hold_for_drive, release_from_drive
-from fitcheck.server.apps.checks.intake import RefusedError
 from fitcheck.server.apps.drives import intake, switch
 from fitcheck.server.apps.drives.models import BULKY, Drive
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.access import drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Driver, Role
 

@@ -10,6 +10,7 @@ from django.views.decorators.http import require_POST, require_safe
 from fitcheck.server.apps.checks.current_model import current_model
 from fitcheck.server.apps.checks.models import Status
 from fitcheck.server.apps.checks.rates import LEAST_CHECKS
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.models import Role, User
 from fitcheck.server.apps.learning import adoption, performance, queue
@@ -72,7 +73,7 @@ def promote(request: HttpRequest, run_id: UUID) -> HttpResponse:
     try:
         adoption.promote(admin, run, request.POST.get("candidate", ""))
         messages.success(request, _("The model is promoted. Verdicts already given do not change."))
-    except adoption.RefusedError as error:
+    except RefusedError as error:
         messages.error(request, str(error))
     return redirect("models")
 
@@ -84,7 +85,7 @@ def roll_back(request: HttpRequest, promotion_id: UUID) -> HttpResponse:
     try:
         adoption.roll_back(admin, promotion)
         messages.success(request, _("The earlier model is back. Verdicts already given do not change."))
-    except adoption.RefusedError as error:
+    except RefusedError as error:
         messages.error(request, str(error))
     return redirect("models")
 

@@ -3,7 +3,8 @@ from dataclasses import replace
 from django import forms
 from django.utils.translation import gettext_lazy as _
 
-from fitcheck.server.apps.checks.intake import RefusedError, Submission
+from fitcheck.server.apps.checks.intake import Submission
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.pages.checks.forms import UploadForm
 from fitcheck.server.pages.tablet.visits import Visit
 

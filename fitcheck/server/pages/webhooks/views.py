@@ -11,7 +11,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_POST
 
-from fitcheck.server.apps.checks.intake import RefusedError
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.events import endpoints
 from fitcheck.server.apps.events.models import Endpoint, EventType
 from fitcheck.server.apps.events.targets import MAX_URL_LENGTH, validate_url

@@ -12,6 +12,11 @@ from tests.servers import free_port
 MANAGER, ADMIN = "manager@example.org", "admin@example.org"
 
 
+def send_mail():
+    while outbox.queue.run(outbox.send):
+        pass
+
+
 @pytest.fixture(autouse=True)
 def addresses(world, settings):
     settings.PUBLIC_URL = "https://fitcheck.example.org"
@@ -32,8 +37,8 @@ def make_due():
 @pytest.mark.parametrize("fields", [{"kss": 7}, {"kss": 9}, {"recording": b"not a recording"}])
 def test_a_flag_is_mailed_once_with_a_link_and_nothing_about_the_driver(world, mailoutbox, fields):
     check = world.assessed(**fields)
-    outbox.drain()
-    outbox.drain()
+    send_mail()
+    send_mail()
     [mail] = mailoutbox
     assert mail.to == [MANAGER]
     assert f"\nhttps://fitcheck.example.org/checks/{check.pk}/\n" in mail.body
@@ -43,9 +48,9 @@ def test_a_flag_is_mailed_once_with_a_link_and_nothing_about_the_driver(world, m
 
 def test_a_failed_check_is_mailed(world, mailoutbox):
     world.queued()
-    world.driver.checks.update(attempts=queue.MAX_ATTEMPTS, lease_until=timezone.now())
-    queue.sweep()
-    outbox.drain()
+    world.driver.checks.update(attempts=queue.small.max_attempts, lease_until=timezone.now())
+    queue.small.sweep()
+    send_mail()
     assert len(mailoutbox) == 1
 
 
@@ -61,14 +66,14 @@ def test_admins_hear_when_no_manager_of_the_depot_can(world, other_world, mailou
     world.fleet.users.filter(role="manager").update(**change)
     world.fleet.users.create(username="elsewhere", role="manager", email="elsewhere@example.org")
     world.assessed(kss=9)
-    outbox.drain()
+    send_mail()
     assert [mail.to for mail in mailoutbox] == [[ADMIN]]
 
 
 def test_a_manager_who_has_left_since_is_not_mailed(world, mailoutbox):
     world.assessed(kss=9)
     world.users["manager"].depots.clear()
-    outbox.drain()
+    send_mail()
     assert not mailoutbox
     assert Alert.objects.get().due_at is None
 
@@ -76,7 +81,7 @@ def test_a_manager_who_has_left_since_is_not_mailed(world, mailoutbox):
 def test_a_depots_name_cannot_add_a_header(world, mailoutbox):
     world.fleet.depots.update(name="A & B\r\nBcc: spy@example.org")
     world.assessed(kss=9)
-    outbox.drain()
+    send_mail()
     [mail] = mailoutbox
     assert mail.message()["Bcc"] is None
     assert "A & B Bcc" in mail.body
@@ -84,12 +89,12 @@ def test_a_depots_name_cannot_add_a_header(world, mailoutbox):
 
 def test_mail_waits_out_a_broken_server(world, mailoutbox, mail_server_down, settings):
     world.assessed(kss=9)
-    outbox.drain()
+    send_mail()
     settings.EMAIL_BACKEND = "django.core.mail.backends.locmem.EmailBackend"
-    outbox.drain()
+    send_mail()
     assert not mailoutbox
     make_due()
-    outbox.drain()
+    send_mail()
     assert len(mailoutbox) == 1
 
 
@@ -97,7 +102,7 @@ def test_retries_slow_down_and_end(world, mail_server_down, caplog):
     world.assessed(kss=9)
     waits = []
     for _ in range(10):
-        outbox.drain()
+        send_mail()
         if due_at := Alert.objects.get().due_at:
             waits.append(round((due_at - timezone.now()) / timedelta(minutes=1)))
         make_due()

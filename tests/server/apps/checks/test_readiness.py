@@ -4,8 +4,8 @@ import pytest
 from django.utils import timezone
 
 from fitcheck.server.apps.checks.decisions import decide
-from fitcheck.server.apps.checks.intake import RefusedError
 from fitcheck.server.apps.checks.readiness import readiness_of
+from fitcheck.server.apps.errors import RefusedError
 
 
 def ago(**time):

@@ -4,9 +4,9 @@ import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from fitcheck.server.apps.checks.intake import RefusedError
 from fitcheck.server.apps.checks.models import Shift
 from fitcheck.server.apps.checks.shifts import plan_shift
+from fitcheck.server.apps.errors import RefusedError
 from tests.server.apps.checks.test_readiness import ago
 from tests.server.pages.checks.test_board import board, counts, names, queries_of_board
 

@@ -14,6 +14,7 @@ from fitcheck.server.apps.checks.shifts import plan_shift
 from fitcheck.server.pages.board.census import take_census
 from tests.fleet_fixtures import work
 from tests.server.apps.checks.crowd import add_crowd
+from workers import tasks
 
 HOUR = timedelta(hours=1)
 
@@ -89,7 +90,7 @@ def test_a_standing_lapses_when_time_alone_changes_it(world, monkeypatch):
 def test_a_large_board_asks_for_standings_and_then_places_only_who_changed(
     world, monkeypatch, django_capture_on_commit_callbacks
 ):
-    monkeypatch.setattr(standings, "in_background", lambda _name, job: job())
+    monkeypatch.setattr(standings, "enqueue", lambda name, depot: getattr(tasks, name).run(depot))
     add_crowd(world, standings.LARGE_DEPOT)
     browser = world.browser("manager")
     for _ in range(2):

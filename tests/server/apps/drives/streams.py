@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from fitcheck import monitoring
 from fitcheck.cardio.intervals import unbroken
-from fitcheck.server.apps.drives import child, intake, live, switch, whole
+from fitcheck.server.apps.drives import intake, live, switch, whole
 from fitcheck.server.apps.drives.models import Chunk, Drive
 from fitcheck.server.apps.events.models import Event, EventType
 
@@ -95,4 +95,4 @@ def stop_waiting():
 
 def without_a_child_process(monkeypatch):
     """It takes seconds to start. The system test runs the real one."""
-    monkeypatch.setattr(whole, "ask_child", lambda _, request: child.answer(request))
+    monkeypatch.setattr(whole, "call_once", lambda function, job, **_: function(job))

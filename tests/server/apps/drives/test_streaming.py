@@ -8,6 +8,7 @@ from django.utils import timezone
 
 from fitcheck.server.apps.drives import intake, live, queue, whole
 from fitcheck.server.apps.drives.models import Drive, Episode, Progress
+from fitcheck.server.jobs import processes
 from tests.server.apps.drives import streams
 from tests.server.apps.drives.streams import (
     announced,
@@ -19,6 +20,7 @@ from tests.server.apps.drives.streams import (
     stored,
     work,
 )
+from tests.server.jobs import children
 
 CHUNKS = chunks_of(heartbeats())
 
@@ -117,9 +119,9 @@ def test_an_episode_that_late_chunks_do_not_bear_out_is_withdrawn(drive):
 
 def test_a_worker_that_outlived_its_lease_writes_nothing(drive):
     send(drive, CHUNKS)
-    [stale] = queue.claim(live=True, most=1)
+    [stale] = queue.live.claim()
     assert not live.turn()
-    queue.expire_leases()
+    queue.live.expire_leases()
     work()
     before = Progress.objects.values().get()
     live.feed(stale)
@@ -161,13 +163,13 @@ def test_a_silent_drive_closes_itself_and_resumes_with_its_next_chunk(drive):
 def test_a_drive_that_keeps_killing_its_worker_fails_and_keeps_its_chunks(drive):
     send(drive, CHUNKS)
     intake.close_drive(drive)
-    for lane in (True, False):
-        for _ in range(queue.MAX_ATTEMPTS):
-            assert queue.claim(live=lane, most=1)
-            queue.expire_leases()
-        assert (live if lane else whole).turn()
+    for lane in (queue.live, queue.whole):
+        for _ in range(3):
+            assert lane.claim()
+            lane.expire_leases()
+        lane.sweep()
     drive.refresh_from_db()
-    assert (drive.status, drive.failure, drive.chunks.count()) == ("failed", whole.GAVE_UP, len(CHUNKS))
+    assert (drive.status, drive.failure, drive.chunks.count()) == ("failed", queue.GAVE_UP, len(CHUNKS))
 
 
 def test_a_backlog_does_not_hold_up_another_driver(world, drive):
@@ -176,3 +178,15 @@ def test_a_backlog_does_not_hold_up_another_driver(world, drive):
     send(other, CHUNKS[:1])
     live.turn()
     assert list(Drive.objects.exclude(due_at=None)) == [drive]
+
+
+def test_a_drive_that_hangs_is_stopped_at_its_deadline_however_often_it_renews(drive, monkeypatch):
+    monkeypatch.setattr(whole, "call_once", processes.call_once)
+    monkeypatch.setattr(whole.child, "answer", children.hang)
+    monkeypatch.setattr(whole, "DEADLINE_S", 0.3)
+    monkeypatch.setattr(processes, "HEARTBEAT_S", 0.02)
+    send(drive, CHUNKS[:1])
+    Progress.objects.all().delete()
+    assert whole.turn()
+    drive.refresh_from_db()
+    assert (drive.status, drive.failure, drive.lease_until) == ("failed", whole.TOO_SLOW, None)

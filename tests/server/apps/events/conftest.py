@@ -58,5 +58,5 @@ def register(world, url, types=EventType.values):
 
 def deliver():
     """The worker's task, without its threads."""
-    for endpoint_id in outbox.waiting_endpoints():
-        outbox.drain(endpoint_id)
+    while outbox.send_next():
+        pass

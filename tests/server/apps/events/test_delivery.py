@@ -2,11 +2,12 @@ import threading
 from datetime import timedelta
 
 import pytest
+from django.db import connection
 from django.utils import timezone
 from standardwebhooks import WebhookVerificationError
 
 from fitcheck.server.apps.audit.models import Entry
-from fitcheck.server.apps.events import endpoints, outbox, transport
+from fitcheck.server.apps.events import endpoints, feed, transport
 from fitcheck.server.apps.events.models import Attempt, Delivery, Endpoint, Secret
 from tests.server.apps.events.conftest import deliver, register
 from tests.server.apps.events.receiver import held, status
@@ -74,13 +75,12 @@ def test_an_event_that_keeps_failing_holds_no_other_back(world, receiver):
 
 
 def test_a_worker_that_dies_costs_only_its_lease(world, receiver, monkeypatch):
-    endpoint, _ = register(world, receiver.url)
+    register(world, receiver.url)
     happen(world)
     with monkeypatch.context() as dying:
         dying.setattr(transport, "post", lambda *_: 1 / 0)
-        with pytest.raises(ZeroDivisionError):
-            deliver()
-    outbox.drain(endpoint.pk)
+        deliver()
+    deliver()
     assert receiver.calls == []
     Endpoint.objects.update(busy_until=timezone.now())
     deliver()
@@ -118,16 +118,17 @@ def test_an_erased_drivers_event_is_not_sent(world, receiver):
     register(world, receiver.url)
     leaver = world.add_driver("008")
     happen(world, driver=leaver)
-    assert outbox.waiting_endpoints()
+    assert feed.number_some()
     leaver.delete()
     deliver()
     assert receiver.calls == []
 
 
-def finish(*prefixes):
-    for thread in threading.enumerate():
-        if thread.name.startswith(prefixes):
-            thread.join(PATIENCE_S)
+def another_worker():
+    try:
+        tasks.send_webhooks.run()
+    finally:
+        connection.close()
 
 
 @pytest.mark.django_db(transaction=True)
@@ -138,25 +139,17 @@ def test_a_stuck_receiver_holds_up_neither_the_worker_nor_another_receiver(
     stuck = network.receiver()
     stuck.answer = held
     doomed, _ = register(world, stuck.url)
-    register(world, receiver.url)
     happen(world)
-    tasks.send_webhooks.run()
+    waiting = threading.Thread(target=another_worker)
+    waiting.start()
     eventually(lambda: stuck.calls)
 
+    register(world, receiver.url)
+    happen(world)
     assert world.assessed().status == "done"
     eventually(lambda: tasks.send_webhooks.run() or len(receiver.calls) == 2)
     endpoints.remove(world.users["admin"], doomed)
     stuck.released.set()
-    finish("webhook-")
+    waiting.join(PATIENCE_S)
     assert len(stuck.calls) == 1
     assert [delivery.status for delivery in Delivery.objects.all()] == ["delivered"] * 2
-
-
-def test_retention_runs_beside_the_worker_and_once_at_a_time(monkeypatch):
-    release, runs = threading.Event(), []
-    monkeypatch.setattr(tasks.retention, "apply_all", lambda: runs.append(release.wait(PATIENCE_S)))
-    tasks.apply_retention.run()
-    tasks.apply_retention.run()
-    release.set()
-    finish("retention")
-    assert runs == [True]

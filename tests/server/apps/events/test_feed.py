@@ -44,7 +44,7 @@ def test_no_physiology_is_in_an_event_even_for_a_health_key(world):
 
 
 def test_a_check_that_two_workers_finish_is_one_event(world):
-    claimed = queue.claim(world.queued().pk)
+    [claimed] = queue.small.claim(pk=world.queued().pk)
     twin = Check.objects.get(pk=claimed.pk)
     assessment.assess_check(claimed)
     assessment.assess_check(twin)
@@ -53,9 +53,9 @@ def test_a_check_that_two_workers_finish_is_one_event(world):
 
 def test_a_failed_check_is_an_event(world):
     world.queued()
-    Check.objects.update(attempts=queue.MAX_ATTEMPTS, lease_until=timezone.now() - timedelta(seconds=1))
-    queue.sweep()
-    queue.sweep()
+    Check.objects.update(attempts=queue.small.max_attempts, lease_until=timezone.now() - timedelta(seconds=1))
+    queue.small.sweep()
+    queue.small.sweep()
     [event] = read(world.api())["results"]
     assert (event["data"]["status"], event["data"]["verdict"]) == ("failed", None)
 

@@ -1,9 +1,8 @@
 """The life of a run. Where a test needs a child that misbehaves, a small script takes its place."""
 
-import os
-import subprocess
-import sys
+import math
 import tempfile
+from types import SimpleNamespace
 
 import pytest
 from django.urls import reverse
@@ -11,7 +10,10 @@ from django.utils import timezone
 
 from fitcheck.server.apps.learning import job, queue
 from fitcheck.server.apps.learning.models import Run
-from tests.servers import eventually
+from fitcheck.server.apps.learning.queue import runs
+from fitcheck.server.jobs import child, processes
+from fitcheck.server.jobs.queue import LeaseLostError
+from tests.server.jobs import children
 
 
 @pytest.fixture
@@ -24,16 +26,20 @@ def train_with(world, run, monkeypatch, tmp_path):
     def train(script):
         for number in range(5):
             world.assessed(world.add_driver(str(number)), None, kss=3)
-        monkeypatch.setattr(
-            job, "COMMAND", (sys.executable, "-uc", f"import os, time\nos.setpgid(0, 0)\n{script}")
-        )
-        monkeypatch.setattr(job, "POLL_S", 0.05)
+        monkeypatch.setattr(child, "run_command", children.run_script)
+        monkeypatch.setattr(job, "TRAIN", script)
+        monkeypatch.setattr(processes, "HEARTBEAT_S", 0.05)
         monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
-        job.run_due()
+        work()
         assert not list(tmp_path.iterdir())
         return Run.objects.get()
 
     return train
+
+
+def work():
+    while runs.run(job.train):
+        runs.sweep()
 
 
 def lose_worker():
@@ -47,26 +53,26 @@ def test_a_fleet_has_one_run_at_a_time(world, other_world, run):
 
 
 def test_a_lost_run_is_taken_over_and_its_first_worker_can_write_nothing(run):
-    first = queue.claim()
-    assert queue.claim() is None
+    [first] = runs.claim()
+    assert runs.claim() == []
     lose_worker()
-    second = queue.claim()
-    with pytest.raises(queue.LeaseLostError):
-        queue.fail(first, "Too late")
-    queue.renew(second, "Half way")
+    [second] = runs.claim()
+    with pytest.raises(LeaseLostError):
+        runs.fail(first, "Too late")
+    runs.renew(second, progress="Half way")
     assert Run.objects.values_list("status", "progress").get() == ("running", "Half way")
 
 
 def test_only_the_latest_runs_are_kept(world):
     for _ in range(12):
         latest = queue.start(world.users["admin"])
-        queue.fail(latest, "No")
+        runs.fail(latest, "No")
     assert (world.fleet.runs.count(), world.fleet.runs.first()) == (10, latest)
 
 
 def test_a_fleet_with_too_few_drivers_is_told_so(world, run):
     world.assessed(recording=None, kss=3)
-    job.run_due()
+    work()
     assert "from at least 5 drivers" in world.browser("admin").get(reverse("models")).text
 
 
@@ -75,34 +81,23 @@ def test_a_child_that_keeps_being_killed_is_tried_three_times(train_with):
     assert (run.status, run.attempts, run.failure) == ("failed", 3, queue.GAVE_UP)
 
 
-@pytest.mark.parametrize("script", ["raise ValueError('rmssd 41.5')", "pass"], ids=["error", "no report"])
+@pytest.mark.parametrize("script", ["status = 1", "pass"], ids=["error", "no report"])
 def test_a_child_that_fails_ends_the_run_without_quoting_it(train_with, script):
     run = train_with(script)
     assert (run.status, run.attempts, run.failure) == ("failed", 1, job.BROKE)
 
 
 def test_progress_is_shown_and_a_child_that_hangs_is_stopped(world, train_with, monkeypatch):
-    renew, pages = queue.renew, []
+    renew, pages = runs.renew, []
 
     def watch(run, progress):
-        renew(run, progress)
+        renew(run, progress=progress)
         if "Fitting" in progress:
             pages.append(world.browser("admin").get(reverse("models-progress")).text)
-            monkeypatch.setattr(job, "TIME_LIMIT_S", 0)
+            monkeypatch.setattr(processes, "time", SimpleNamespace(monotonic=lambda: math.inf))
 
-    monkeypatch.setattr(queue, "renew", watch)
-    run = train_with("""print('{"percent": 40, "message": "Fitting"}\\n{"perc'); time.sleep(100)""")
+    monkeypatch.setattr(runs, "renew", watch)
+    printed = '{"percent": 40, "message": "Fitting"}\n{"perc'
+    run = train_with(f"(folder / 'stdout.log').write_text({printed!r}); time.sleep(100)")
     assert "40 %: Fitting" in pages[0]
     assert run.failure == job.TOO_SLOW
-
-
-def test_the_child_has_the_lowest_priority_and_goes_with_its_parent(tmp_path):
-    folder = tmp_path / "scratch"
-    folder.mkdir()
-    os.mkfifo(folder / "cases.jsonl")  # nobody writes to it, so the command waits for ever
-    with subprocess.Popen(
-        [*job.COMMAND, folder, "replay", folder / "cases.jsonl"], stdin=subprocess.PIPE
-    ) as child:
-        eventually(lambda: os.getpriority(os.PRIO_PROCESS, child.pid) == 19)
-        child.stdin.close()  # as the system does when the parent dies
-    assert (child.returncode, folder.exists()) == (-9, False)

@@ -58,7 +58,7 @@ def well_known_driver(world):
     drive = driver.drives.create(fleet=world.fleet, depot=driver.depot, started_at=ago(1))
     drive.chunks.create(number=0, rr_ms=[800, 810])
     drive.episodes.create(detector="any", start_s=900, end_s=960)
-    feed.number_all()
+    feed.number_some()
     Delivery.objects.get(event__driver=driver).attempts.create(http_status=204)
     return driver
 

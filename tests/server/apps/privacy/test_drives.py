@@ -4,9 +4,9 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
 from fitcheck.recordings import read
-from fitcheck.server.apps.checks.intake import RefusedError
 from fitcheck.server.apps.drives import intake, live, queue
 from fitcheck.server.apps.drives.models import Chunk, Drive, DriveFile
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.privacy import retention
 from fitcheck.server.apps.privacy.erasure import erase
 from tests.server.apps.drives import streams
@@ -44,7 +44,7 @@ def test_erasure_leaves_no_drive_even_one_that_a_worker_holds(world, drives):
     streams.send(under_way, [first])
     streams.work()
     streams.send(under_way, others)
-    [held] = queue.claim(live=True, most=1)
+    [held] = queue.live.claim()
     ids = [text for drive in (*drives, under_way) for text in (str(drive.pk), drive.pk.hex)]
     assert {"events_event", "api_idempotentreply", "drives_progress"} <= tables_holding(*ids)
     erase(world.driver, world.users["admin"])
@@ -56,11 +56,11 @@ def test_intervals_go_with_recordings_and_episodes_with_checks(world, drives):
     streamed, _ = drives
     for days, kept in ((29.9, True), (30.1, False)):
         Drive.objects.update(received_at=ago(days))
-        retention.apply_all()
+        retention.apply_some()
         assert (Chunk.objects.exists(), DriveFile.objects.exists()) == (kept, kept)
     with pytest.raises(RefusedError, match="retention"):
         intake.add_chunk(streamed, 5, [800])
     assert stored(streamed) == expected()
     Drive.objects.update(received_at=ago(731))
-    retention.apply_all()
+    retention.apply_some()
     assert not Drive.objects.exists()

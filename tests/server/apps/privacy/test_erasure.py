@@ -82,7 +82,7 @@ def test_checks_in_flight_end_quietly(transactional_db, monkeypatch):
     monkeypatch.setattr(assessment, "assess", erase_meanwhile)
     for check in (running, waiting):
         tasks.assess_check.run(str(check.pk))
-    queue.sweep()
+    queue.small.sweep()
     assert (Check.objects.count(), Verdict.objects.count()) == (0, 0)
 
 

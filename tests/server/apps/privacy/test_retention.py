@@ -1,10 +1,12 @@
 from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
 
 import pytest
 from django.contrib.sessions.models import Session
 from django.db import connection
 from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
+from django.utils import timezone
 
 from fitcheck.server.apps.alerts.models import Alert
 from fitcheck.server.apps.audit.models import Act, Entry
@@ -15,8 +17,9 @@ from fitcheck.server.apps.events.models import Attempt, Delivery, Event
 from fitcheck.server.apps.idempotency.models import IdempotentReply
 from fitcheck.server.apps.privacy import retention
 from fitcheck.server.apps.privacy.models import Retention
-from tests.fleet_fixtures import World, good_recording, work
+from tests.fleet_fixtures import World, good_recording, messages, work
 from tests.server.apps.privacy.history import aged, ago
+from workers import tasks
 
 
 def with_recordings():
@@ -30,7 +33,7 @@ def periods(world):
 
 def test_by_default_recordings_go_after_30_days_and_checks_after_two_years(world):
     fresh, old, older, _ = (aged(world.assessed(), days) for days in (29.9, 30.1, 729, 731))
-    retention.apply_all()
+    retention.apply_some()
     assert with_recordings() == {fresh.pk}
     assert set(Verdict.objects.values_list("pk", flat=True)) == {fresh.pk, old.pk, older.pk}
     for route in ("check", "physiology"):
@@ -40,13 +43,13 @@ def test_by_default_recordings_go_after_30_days_and_checks_after_two_years(world
 def test_each_fleet_has_its_own_periods(world, other_world):
     Retention.objects.create(fleet=world.fleet, recording_days=2)
     _, theirs = aged(world.assessed(), 3), aged(other_world.assessed(), 3)
-    retention.apply_all()
+    retention.apply_some()
     assert with_recordings() == {theirs.pk}
 
 
 def test_a_pending_check_keeps_its_recording_however_old(world):
     check = aged(world.queued(), 1000)
-    retention.apply_all()
+    retention.apply_some()
     work()
     assert Check.objects.get(pk=check.pk).measurements["status"] == "ok"
 
@@ -57,7 +60,7 @@ def test_baselines_and_verdicts_survive_the_deletion_of_recordings(world):
         case = {"at": f"2026-01-0{day + 1}T08:00", "recording": good_recording(day)}
         world.assessed(keeps, **case)
         last = aged(world.assessed(loses, **case), 40)
-    retention.apply_all()
+    retention.apply_some()
     assert not Upload.objects.filter(duty_check__driver=loses).exists()
     assert reproduce(last.verdict).to_json() == last.verdict.result
     kept, lost = (world.assessed(driver, at="2026-01-07T08:00").verdict for driver in (keeps, loses))
@@ -71,7 +74,7 @@ def test_a_reset_outlasts_the_checks_it_set_aside_and_an_exemption_keeps_its_rea
     for driver, action in ((reset, "reset"), (spent, "reset"), (exempt, "exempt")):
         change_baseline(driver, action, "Medication", world.users["reviewer"])
         driver.baseline_changes.update(created_at=ago(800))
-    retention.apply_all()
+    retention.apply_some()
     assert [driver.baseline_changes.count() for driver in (reset, spent, exempt)] == [1, 0, 1]
 
 
@@ -82,7 +85,7 @@ def test_working_records_go_after_their_fixed_periods(world):
         world.driver.shifts.create(fleet=world.fleet, external_id=name, start=ago(91), end=ago(90 + off))
         user = world.add_user(name, "manager")
         Alert.objects.create(duty_check=world.queued(), user=user, due_at=None, created_at=ago(30 + off))
-    retention.apply_all()
+    retention.apply_some()
     left = [IdempotentReply.objects.get().key, Session.objects.get().pk]
     assert [*left, world.driver.shifts.get().external_id] == ["kept"] * 3
     assert Alert.objects.get().user.name == "The kept"
@@ -94,7 +97,7 @@ def test_events_and_webhook_logs_go_after_30_days_unless_they_are_being_replayed
         event = world.driver.events.create(fleet=world.fleet, type=name, data={}, created_at=ago(days))
         endpoint.deliveries.create(event=event, due_at=due_at, created_at=ago(days)).attempts.create()
     endpoint.deliveries.create(due_at=None, created_at=ago(31))  # a test message, which has no event
-    retention.apply_all()
+    retention.apply_some()
     assert {event.type for event in Event.objects.all()} == {"recent", "replayed"}
     assert (Delivery.objects.count(), Attempt.objects.count()) == (2, 2)
 
@@ -104,7 +107,7 @@ def test_recordings_are_deleted_a_few_at_a_time(world):
         aged(world.queued(), 40)
     Check.objects.update(status="failed", lease_until=None)
     with CaptureQueriesContext(connection) as queries:
-        retention.apply_all()
+        retention.apply_some()
     assert sum(query["sql"].startswith('DELETE FROM "checks_upload"') for query in queries) == 3
     assert not with_recordings()
 
@@ -118,7 +121,7 @@ def test_two_workers_can_apply_retention_at_once(transactional_db, monkeypatch):
 
     def worker():
         try:
-            retention.apply_all()
+            retention.apply_some()
         finally:
             connection.close()
 
@@ -142,7 +145,7 @@ def test_shortening_says_what_it_will_delete_and_waits_for_confirmation(world, o
     assert periods(world) == (7, 90)
     entry = Entry.objects.get(act=Act.CHANGED_RETENTION)
     assert entry.details == {"before": {"recording_days": 30, "check_days": 730}, "after": shorter}
-    retention.apply_all()
+    retention.apply_some()
     assert (world.fleet.checks.count(), world.fleet.checks.filter(upload__isnull=False).count()) == (2, 1)
 
 
@@ -156,3 +159,21 @@ def test_impossible_periods_are_refused(world, days):
     fields = {"recording_days": days[0], "check_days": days[1], "confirmed": ""}
     assert "errorlist" in world.browser("admin").post(reverse("retention"), fields).text
     assert periods(world) == (30, 730)
+
+
+def test_a_task_deletes_for_one_turn_and_enqueues_the_rest(
+    world, monkeypatch, django_capture_on_commit_callbacks
+):
+    monkeypatch.setattr(retention, "TURN_S", -1)
+    monkeypatch.setattr(retention, "ROWS_PER_BATCH", 1)
+    monkeypatch.setattr(
+        retention.remnants, "flush", lambda: None
+    )  # it cannot run inside the test's transaction
+    for _ in range(2):
+        world.assessed(recording=None, kss=3)
+    Check.objects.update(received_at=timezone.now() - timedelta(days=4000))
+    messages("jobs")
+    for left in (1, 0):
+        with django_capture_on_commit_callbacks(execute=True):
+            tasks.apply_retention.run()
+        assert (Check.objects.count(), messages("jobs")) == (left, left)

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from fitcheck.server.apps.accounts import badges
 from fitcheck.server.apps.checks import intake
-from fitcheck.server.apps.checks.intake import RefusedError
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.access import drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Role, Tablet
 from fitcheck.server.pages.checks.check import MOST_COMMENTS

@@ -1,0 +1,12 @@
+"""What the child process that reads a check's recording runs. No Django."""
+
+from typing import Any
+
+from isal import isal_zlib
+
+from fitcheck.analysis import analyze_bytes
+from fitcheck.recordings import Hints
+
+
+def measure(deflated: bytes, hints: Hints) -> dict[str, Any]:
+    return analyze_bytes(isal_zlib.decompress(deflated), hints).summary()
