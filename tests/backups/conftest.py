@@ -10,7 +10,7 @@ from tests.servers import Installation
 
 ROOT = CHECKOUT
 LATER_SETTINGS = 'from fitcheck.settings import *\nMIGRATION_MODULES = {"checks": "later"}\n'
-LATER_PACKAGE = "from fitcheck.checks import migrations\n__path__ += migrations.__path__\n"
+LATER_PACKAGE = "from fitcheck.server.apps.checks import migrations\n__path__ += migrations.__path__\n"
 LATER_MIGRATION = """
 from django.db import migrations, models
 

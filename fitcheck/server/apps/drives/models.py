@@ -83,6 +83,7 @@ class Drive(models.Model):
     learned = models.JSONField(null=True, blank=True)  # what it adds to the driver's later profiles
 
     due_at = models.DateTimeField(null=True, blank=True)
+    lease = models.UUIDField(null=True, blank=True)  # unused; an upgrade drops no released column
     lease_until = models.DateTimeField(null=True, blank=True)
     attempts = models.PositiveSmallIntegerField(default=0)
 
