@@ -3,17 +3,23 @@ BIN := .venv/bin
 # The tests start dozens of processes, and each would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-postgres lint constraints
+.PHONY: demo test test-all test-postgres lint constraints
 
 demo: .venv/.installed
 	$(BIN)/fitcheck serve --demo $(ARGS)
 
+PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
+
 test: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	$(PYTEST) -m "not slow" $(ARGS)
+
+# Adds the browser, fault, deploy and model-fitting tests, and the sweeps over whole data sets.
+test-all: .venv/.installed-dev
+	$(PYTEST) $(ARGS)
 
 # The tests that use the database, again on PostgreSQL.
 test-postgres: .venv/.installed-dev
-	$(BIN)/pytest --numprocesses 2 --dist worksteal --ds tests.postgres_settings $(ARGS)
+	$(PYTEST) --ds tests.postgres_settings $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

@@ -3,7 +3,7 @@
 from os import PathLike
 from typing import Any, Literal
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = ["analyze"]
 
 

@@ -8,13 +8,32 @@ pytest_plugins = ["tests.fleet_fixtures", "tests.servers", "tests.databases", "t
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=60)
 settings.load_profile("seeded")
 
+# All tests under these paths are slow. Elsewhere, a test that takes seconds has the mark itself.
+SLOW_PATHS = (
+    "tests/browser/",
+    "tests/faults/",
+    "tests/deploy/",
+    "tests/training/",
+    "tests/cli/test_train",
+    "tests/backups/test_postgres.py",
+    "tests/backups/test_restore.py",
+    "tests/backups/test_upgrade.py",
+)
+
+
+def pytest_itemcollected(item):
+    if item.nodeid.startswith(SLOW_PATHS) or "demo_data" in item.fixturenames:
+        item.add_marker("slow")
+
 
 def pytest_addoption(parser):
-    parser.addoption("--no-skips", action="store_true", help="count a skipped test as a failure")
+    parser.addoption(
+        "--no-skips", action="store_true", help="fail a skipped test, unless it lacks a data set"
+    )
 
 
 def fail_if_skipped(report, config):
-    if report.skipped and config.getoption("--no-skips"):
+    if report.skipped and config.getoption("--no-skips") and datasets.SETTING not in str(report.longrepr):
         report.outcome = "failed"
         report.longrepr = f"Skips are not allowed here. {report.longrepr}"
     return report

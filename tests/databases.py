@@ -1,5 +1,7 @@
 """All tests run on SQLite. Those that use the database run again under `tests.postgres_settings`."""
 
+import shutil
+
 import pytest
 from django.db import connection
 
@@ -25,9 +27,12 @@ def django_db_modify_db_settings(request):
     """Each test process has a server or a file of its own, so the database's name needs no suffix."""
     if connection.vendor == "postgresql":
         connection.settings_dict["PORT"] = request.getfixturevalue("postgres_server").port
+    else:
+        migrated = request.getfixturevalue("migrated")
+        shutil.copy(migrated / "fitcheck.sqlite3", connection.settings_dict["TEST"]["NAME"])
 
 
 @pytest.fixture(scope="session")
 def django_db_keepdb():
-    """The whole server is thrown away. Dropping the database first fails if any thread is still connected."""
-    return connection.vendor == "postgresql"
+    """The SQLite file is a migrated copy. PostgreSQL's whole server is thrown away afterwards."""
+    return True

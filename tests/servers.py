@@ -17,6 +17,8 @@ import pytest
 import redis
 import requests
 
+from tests.once import built_once
+
 FITCHECK = [sys.executable, "-m", "fitcheck"]
 PATIENCE_S = 120  # a bound on waiting for a busy machine, not a claim about speed
 
@@ -71,6 +73,10 @@ class Installation:
         self.port = free_port()
         self.url = f"http://127.0.0.1:{self.port}"
         self.processes = []
+
+    def start_from(self, data_folder):
+        shutil.copytree(data_folder, self.folder / "fitcheck-data")
+        return self
 
     def run(self, *args):
         return subprocess.run(
@@ -219,8 +225,30 @@ def postgres_server():
 
 
 @pytest.fixture(scope="session")
-def demo(tmp_path_factory):
+def migrated(tmp_path_factory):
+    """A data folder with empty tables, for `Installation.start_from`."""
+
+    def migrate(folder):
+        done = Installation(folder).run("migrate")
+        assert done.returncode == 0, done.stderr
+
+    return built_once(tmp_path_factory, "migrated", migrate) / "fitcheck-data"
+
+
+@pytest.fixture(scope="session")
+def demo_data(tmp_path_factory, migrated):
+    """A data folder with the demo fleet, for `Installation.start_from`."""
+
+    def simulate(folder):
+        with Installation(folder).start_from(migrated) as installation:
+            installation.serve("--demo")
+
+    return built_once(tmp_path_factory, "demo-data", simulate) / "fitcheck-data"
+
+
+@pytest.fixture(scope="session")
+def demo(tmp_path_factory, demo_data):
     """`fitcheck serve --demo`, shared by tests that only add to it."""
-    with Installation(tmp_path_factory.mktemp("demo")) as installation:
+    with Installation(tmp_path_factory.mktemp("demo")).start_from(demo_data) as installation:
         installation.serve("--demo")
         yield installation

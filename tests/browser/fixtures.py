@@ -1,11 +1,17 @@
 """Chromium, driven by Playwright."""
 
+import json
 import os
+import re
 import shutil
+import signal
+import sys
 
 import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
+
+from tests.servers import Process
 
 expect.set_options(timeout=60_000)  # patience with a busy machine
 
@@ -20,18 +26,34 @@ def assert_accessible(page):
     )
 
 
-@pytest.fixture
-def chromium():
-    # Not shared between tests: while Playwright runs it holds an event loop, in which Django refuses to work.
+def saved(download, folder):
+    download.value.save_as(folder / download.value.suggested_filename)
+    return folder / download.value.suggested_filename
+
+
+@pytest.fixture(scope="session")
+def chromium_server(tmp_path_factory):
+    """The address of this process's one Chromium."""
     program = (
         os.environ.get("FITCHECK_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     )
     if not program:
         pytest.skip("needs Chromium on the PATH, or FITCHECK_CHROMIUM")
+    folder = tmp_path_factory.mktemp("chromium")
+    options = {"executablePath": program, "args": ["--disable-quic", "--disable-gpu"], "host": "127.0.0.1"}
+    (folder / "options.json").write_text(json.dumps(options))
+    command = ["playwright", "launch-server", "--browser", "chromium", "--config", "options.json"]
+    server = Process([sys.executable, "-m", *command], folder)
+    yield server.wait_until(lambda: re.search(r"ws://\S+(?=\n)", server.log.read_text()))[0]
+    os.killpg(server.popen.pid, signal.SIGTERM)  # Playwright then closes the browser
+    server.popen.wait()
+
+
+@pytest.fixture
+def chromium(chromium_server):
+    # A connection for each test: Playwright holds an event loop, in which Django refuses to work.
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(
-            executable_path=program, args=["--disable-quic", "--disable-gpu"]
-        )
+        browser = playwright.chromium.connect(chromium_server)
         yield browser
         browser.close()
 

@@ -2,7 +2,7 @@ import csv
 
 from playwright.sync_api import expect
 
-from tests.browser.fixtures import assert_accessible
+from tests.browser.fixtures import assert_accessible, saved
 
 
 def test_a_manager_finds_a_flag_is_refused_without_a_reason_and_decides(demo, sign_in):
@@ -50,7 +50,7 @@ def test_the_managers_pages_are_accessible_in_both_themes_and_fit_a_phone(sign_i
             assert page.evaluate("document.documentElement.scrollWidth") <= width
 
 
-def test_a_manager_narrows_the_trends_to_a_depot_and_exports_what_they_count(sign_in):
+def test_a_manager_narrows_the_trends_to_a_depot_and_exports_what_they_count(sign_in, tmp_path):
     page = sign_in("manager")
     page.get_by_role("link", name="Trends").click()
     page.get_by_label("Depot", exact=True).select_option(label="West depot")
@@ -59,5 +59,5 @@ def test_a_manager_narrows_the_trends_to_a_depot_and_exports_what_they_count(sig
     counted = int(page.locator(".headlines strong").first.inner_text())
     with page.expect_download() as download:
         page.get_by_role("button", name="Export as CSV").click()
-    with download.value.path().open(encoding="utf-8-sig", newline="") as file:
+    with saved(download, tmp_path).open(encoding="utf-8-sig", newline="") as file:
         assert [row["depot"] for row in csv.DictReader(file)] == ["West depot"] * counted

@@ -2,7 +2,7 @@ import zipfile
 
 from playwright.sync_api import expect
 
-from tests.browser.fixtures import assert_accessible
+from tests.browser.fixtures import assert_accessible, saved
 
 
 def test_an_admin_is_warned_before_shortening_retention(sign_in):
@@ -17,12 +17,12 @@ def test_an_admin_is_warned_before_shortening_retention(sign_in):
     expect(page.get_by_label("Keep raw recordings")).to_have_value("30")
 
 
-def test_a_driver_downloads_their_data(sign_in):
+def test_a_driver_downloads_their_data(sign_in, tmp_path):
     page = sign_in("driver")
     page.get_by_role("link", name="My history").first.click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download all my data").click()
-    with zipfile.ZipFile(download.value.path()) as packed:
+    with zipfile.ZipFile(saved(download, tmp_path)) as packed:
         assert "Verdict: Fit" in packed.read("checks.txt").decode()
 
 

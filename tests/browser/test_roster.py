@@ -1,10 +1,10 @@
 from playwright.sync_api import expect
 
-from tests.browser.fixtures import assert_accessible
+from tests.browser.fixtures import assert_accessible, saved
 from tests.server.pages.office.roster.files import saved, workbook
 
 
-def test_an_admin_imports_a_workbook_and_downloads_the_pins(sign_in):
+def test_an_admin_imports_a_workbook_and_downloads_the_pins(sign_in, tmp_path):
     rows = [["Fahrer"], ["Personalnummer", "Name", "Vorname"], [98, "Müller", "Jörg"], [None, "Ohne", "Eva"]]
     book = workbook(Fahrer=rows)
     book["Fahrer"]["A3"].number_format = "0000000"
@@ -24,6 +24,6 @@ def test_an_admin_imports_a_workbook_and_downloads_the_pins(sign_in):
     pin = page.locator(".slips .pin").inner_text()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the PINs").click()
-    line = download.value.path().read_text(encoding="utf-8-sig").splitlines()[1]
+    line = saved(download, tmp_path).read_text(encoding="utf-8-sig").splitlines()[1]
     assert line.startswith("'0000098,Jörg Müller,")
     assert line.endswith(pin)

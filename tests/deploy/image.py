@@ -1,15 +1,16 @@
 """The Dockerfile's steps, followed without a container engine."""
 
-import fcntl
 import os
 import shlex
 import shutil
 import subprocess
 import sys
 import tarfile
+from functools import partial
 from pathlib import Path
 
 from tests import CHECKOUT
+from tests.once import built_once
 
 DEPLOY = CHECKOUT / "deploy"
 SYSTEM_PATH = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"], "/usr/sbin"])
@@ -29,15 +30,8 @@ def copied():
 
 
 def installed(tmp_path_factory):
-    """The folder that the wheel is installed in. It is made once for all of a run's processes."""
-    base = tmp_path_factory.getbasetemp()
-    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "image"
-    folder.mkdir(exist_ok=True)
-    with (folder / "lock").open("w") as lock:
-        fcntl.flock(lock, fcntl.LOCK_EX)
-        if not (folder / "installed").exists():
-            _install(tmp_path_factory.mktemp("build"), folder / "installed")
-    return folder / "installed"
+    """The folder that the wheel is installed in."""
+    return built_once(tmp_path_factory, "image", partial(_install, tmp_path_factory.mktemp("build")))
 
 
 def _install(scratch, target):

@@ -11,9 +11,9 @@ from tests.servers import eventually
 
 
 @pytest.fixture(scope="module")
-def site(tmp_path_factory):
+def site(tmp_path_factory, migrated):
     with Receiver() as receiver, Site(tmp_path_factory.mktemp("embedded"), receiver) as site:
-        site.found()
+        site.start_from(migrated).found()
         site.serve()
         site.connect()
         yield site

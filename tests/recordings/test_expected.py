@@ -22,7 +22,9 @@ STATE_NO_RATE = ("ecg_ppg_rsp_100hz_no_time.csv", "ECG-data.txt")
 
 
 def entries(keep):
-    return pytest.mark.parametrize("entry", [pytest.param(e, id=e["file"]) for e in ENTRIES if keep(e)])
+    """Without the data sets there is one test, which the `data` fixture skips with its reason."""
+    found = [pytest.param(entry, id=entry["file"]) for entry in ENTRIES if keep(entry)]
+    return pytest.mark.parametrize("entry", found if ENTRIES else [None])
 
 
 def rate_hint(entry):

@@ -59,6 +59,7 @@ def test_each_silenced_check_has_its_reason_in_the_manual(settings):
     assert re.findall(r"^\| `(\w+\.W\d+)`", manual, re.MULTILINE) == settings.SILENCED_SYSTEM_CHECKS
 
 
+@pytest.mark.slow
 def test_a_production_server_behind_a_proxy(tmp_path):
     with Installation(tmp_path, **PRODUCTION) as site:
         site.serve()

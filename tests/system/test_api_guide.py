@@ -47,7 +47,7 @@ def receiver():
         server.shutdown()
 
 
-def test_the_guide_gives_the_replies_it_shows_and_the_webhook_is_called(tmp_path, receiver):
+def test_the_guide_gives_the_replies_it_shows_and_the_webhook_is_called(tmp_path, receiver, migrated):
     if not (shutil.which("curl") and shutil.which("jq")):
         pytest.skip("needs curl and jq")
     receiver_url, calls = receiver
@@ -55,7 +55,7 @@ def test_the_guide_gives_the_replies_it_shows_and_the_webhook_is_called(tmp_path
     with Installation(tmp_path, FITCHECK_WEBHOOK_ALLOWED_HOSTS="127.0.0.1") as site:
         ours = {"http://127.0.0.1:8000": site.url, "https://dispatch.example.org": receiver_url}
         script = re.sub(r"https?://[\w.:]+", lambda address: ours[address[0]], blocks("sh"))
-        assert site.run("setup", "--fleet", "north-haulage").returncode == 0
+        assert site.start_from(migrated).run("setup", "--fleet", "north-haulage").returncode == 0
         site.serve()
         run = subprocess.run(
             ["bash", "-euo", "pipefail", "-c", script + 'echo "\\"$SECRET\\""'],

@@ -9,6 +9,8 @@ from tests.server.apps.drives.streams import as_file, chunks_of, expected, heart
 from tests.server.apps.events.receiver import Receiver
 from tests.servers import Dispatch, Installation, eventually
 
+pytestmark = pytest.mark.slow
+
 CHUNKS = chunks_of(heartbeats())
 BEFORE_THE_ALARM = 8
 

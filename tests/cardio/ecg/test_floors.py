@@ -7,6 +7,8 @@ from benchmarks import ecg
 from fitcheck.cardio import measure
 from fitcheck.recordings import Recording, Waveform
 
+pytestmark = pytest.mark.slow
+
 
 def test_pairing_counts_each_detection_once():
     score = ecg.compare_peaks(np.array([0.9, 1.1, 2.2, 3.0]), np.array([1.0, 2.0, 3.0]))

@@ -87,6 +87,7 @@ def held_out(data):
 @pytest.mark.parametrize(
     ("condition", "fibrillation_pct"), [("2 minutes", 99), ("1/64 s clock", 99), ("first 30 s", 99)]
 )
+@pytest.mark.slow
 def test_fibrillation_is_refused_and_sinus_rhythm_passes_in_people_left_out_of_the_fit(
     held_out, condition, fibrillation_pct
 ):
@@ -96,6 +97,7 @@ def test_fibrillation_is_refused_and_sinus_rhythm_passes_in_people_left_out_of_t
     assert refused["seated_healthy"].pct == 0
 
 
+@pytest.mark.slow
 def test_the_shipped_model_is_what_a_refit_gives(data, tmp_path):
     """A guard against a stale file, and no evidence of accuracy: this is the model's own training data."""
     training.main([str(data), "--output", str(tmp_path / "model.json")])

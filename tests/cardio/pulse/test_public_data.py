@@ -8,6 +8,8 @@ from fitcheck.cardio.measure import measure
 from fitcheck.cardio.pulse import find_pulses, pulse_problem
 from fitcheck.recordings.recording import Recording, Waveform
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize(("rate_hz", "sign"), [(300, 1), (25, -1)])
 def test_the_raters_pulses_are_found(data, rate_hz, sign):

@@ -79,6 +79,7 @@ def real(world):
     }
 
 
+@pytest.mark.slow
 def test_generated_requests_meet_no_5xx_and_no_reply_outside_the_schema(world, schema, real, subtests):
     headers = {"Authorization": f"Bearer {issue_key(world.fleet, 'Fuzz', ['read', 'write', 'health'])}"}
 

@@ -4,11 +4,14 @@ import re
 from datetime import UTC, datetime, timedelta
 from random import Random
 
+import pytest
 from playwright.sync_api import expect
 
 from fitcheck.sleepiness import shipped_model
 from tests.browser.fixtures import assert_accessible
 from tests.servers import PATIENCE_S, Installation
+
+pytestmark = pytest.mark.slow
 
 DRIVERS, DAYS = 12, 10
 

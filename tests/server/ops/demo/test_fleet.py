@@ -10,6 +10,8 @@ from fitcheck.server.apps.fleets.models import Depot, Fleet
 from fitcheck.server.ops.demo.fleet import NotADemoError, prepare_demo
 from fitcheck.server.pages.board.census import take_census
 
+pytestmark = pytest.mark.slow
+
 
 def test_each_depot_shows_every_verdict_and_group(db, monkeypatch):
     monkeypatch.setattr("fitcheck.server.ops.demo.days.HISTORY_DAYS", 3)
