@@ -6,8 +6,8 @@ import sys
 TURN_ON = """
 from fitcheck.cli.startup import open_fleet
 fleet = open_fleet("north")
-from fitcheck.drives import switch
-from fitcheck.fleets.keys import issue_key
+from fitcheck.server.apps.drives import switch
+from fitcheck.server.apps.fleets.keys import issue_key
 switch.turn(fleet, True, fleet)
 print(issue_key(fleet, "Strap", ["read", "write"]))
 """
