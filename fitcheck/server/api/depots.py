@@ -10,9 +10,10 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from fitcheck.server.api.idempotency import once
-from fitcheck.server.api.roster import in_turn, save_depot
+from fitcheck.server.api.roster import save_depot
 from fitcheck.server.api.views import ApiView, ListView
 from fitcheck.server.apps.fleets.models import Depot
+from fitcheck.server.apps.fleets.uniqueness import fleet_lock
 
 
 class DepotSerializer(serializers.ModelSerializer[Depot]):
@@ -40,7 +41,7 @@ class Depots(ListView):
         fields = self.given(DepotSerializer)
 
         def create() -> Response:
-            with in_turn(self.fleet):
+            with fleet_lock(self.fleet):
                 return Response(DepotSerializer(save_depot(Depot(fleet=self.fleet), fields)).data, 201)
 
         return once(request, create)
@@ -56,6 +57,6 @@ class OneDepot(ApiView):
     @extend_schema(operation_id="update_depot", summary="Change a depot")
     def patch(self, request: Request, depot: UUID) -> Response:
         fields = self.given(DepotSerializer, partial=True)
-        with in_turn(self.fleet):
+        with fleet_lock(self.fleet):
             saved = save_depot(get_object_or_404(self.fleet.depots, pk=depot), fields)
         return Response(DepotSerializer(saved).data)

@@ -14,9 +14,10 @@ from fitcheck.server.api.fields import FlagField, with_external_id
 from fitcheck.server.api.filters import FlagFilter
 from fitcheck.server.api.idempotency import once
 from fitcheck.server.api.lookups import find, find_or_404
-from fitcheck.server.api.roster import in_turn, save_driver
+from fitcheck.server.api.roster import save_driver
 from fitcheck.server.api.views import ApiView, ListView
 from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.apps.fleets.uniqueness import fleet_lock
 
 PRIVATE_FIELDS = ["birth_year", "sex", "height_cm", "weight_kg"]  # taken in, and never given out
 
@@ -58,7 +59,7 @@ class Drivers(ListView):
         fields = self.given(DriverSerializer)
 
         def create() -> Response:
-            with in_turn(self.fleet):
+            with fleet_lock(self.fleet):
                 return _saved(request, Driver(fleet=self.fleet), fields)
 
         return once(request, create)
@@ -74,7 +75,7 @@ class OneDriver(ApiView):
     @extend_schema(operation_id="update_driver", summary="Change or deactivate a driver")
     def patch(self, request: Request, driver: str) -> Response:
         fields = self.given(DriverSerializer, partial=True)
-        with in_turn(self.fleet):
+        with fleet_lock(self.fleet):
             return _saved(request, find_or_404(self.fleet.drivers.all(), driver), fields)
 
     @extend_schema(
@@ -86,7 +87,7 @@ class OneDriver(ApiView):
     def put(self, request: Request, driver: str) -> Response:
         """A field that is left out keeps its value."""
         fields = self.given(DriverUpsertSerializer)
-        with in_turn(self.fleet):
+        with fleet_lock(self.fleet):
             if known := find(self.fleet.drivers.all(), driver):
                 return _saved(request, known, fields)
             return _saved(request, Driver(fleet=self.fleet), with_external_id(fields, driver))

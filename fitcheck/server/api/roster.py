@@ -1,23 +1,12 @@
 """Saving drivers and depots, under the rules of the admin's pages."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
-
-from django.db import transaction
 
 from fitcheck.server.apps.audit.log import Act, changes, record
 from fitcheck.server.apps.errors import RefusedError
-from fitcheck.server.apps.fleets.models import ApiKey, Depot, Driver, Fleet, Role
-from fitcheck.server.apps.fleets.uniqueness import giving_number, is_among, lock_fleet
-
-
-@contextmanager
-def in_turn(fleet: Fleet) -> Iterator[None]:
-    """Take the lock that the admin's pages take, so that what is checked still holds when it is saved."""
-    with transaction.atomic():
-        lock_fleet(fleet)
-        yield
+from fitcheck.server.apps.fleets.models import ApiKey, Depot, Driver, Role
+from fitcheck.server.apps.fleets.uniqueness import giving_number, is_among
 
 
 def save_depot(depot: Depot, fields: Mapping[str, Any]) -> Depot:

@@ -13,11 +13,11 @@ from fitcheck.server.api.fields import LocalTimeField, driver_reference, with_ex
 from fitcheck.server.api.filters import DriverFilter, MomentFilter
 from fitcheck.server.api.idempotency import once
 from fitcheck.server.api.lookups import find, find_or_404, named_driver
-from fitcheck.server.api.roster import in_turn
 from fitcheck.server.api.views import ApiView, ListView
 from fitcheck.server.apps.checks.models import Shift
 from fitcheck.server.apps.checks.shifts import cancel_shift, plan_shift
 from fitcheck.server.apps.fleets.models import Fleet
+from fitcheck.server.apps.fleets.uniqueness import fleet_lock
 
 
 class PlanSerializer(serializers.Serializer[Any]):
@@ -81,14 +81,14 @@ class OneShift(ApiView):
     )
     def put(self, request: Request, shift: str) -> Response:
         fields = self.given(PlanSerializer)
-        with in_turn(self.fleet):
+        with fleet_lock(self.fleet):
             if known := find(self.fleet.shifts.all(), shift):
                 return _planned(self.fleet, {"external_id": known.external_id, **fields}, known)
             return _planned(self.fleet, with_external_id(fields, shift))
 
     @extend_schema(operation_id="delete_shift", summary="Cancel a shift")
     def delete(self, request: Request, shift: str) -> Response:
-        with in_turn(self.fleet):
+        with fleet_lock(self.fleet):
             cancel_shift(find_or_404(self.fleet.shifts.all(), shift))
         return Response(status=204)
 

@@ -1,7 +1,9 @@
 """Names and numbers that a fleet holds once, by rules that a database constraint cannot state."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
+from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from fitcheck.server.apps.fleets.models import Driver, Fleet
@@ -10,6 +12,14 @@ from fitcheck.server.apps.fleets.models import Driver, Fleet
 def lock_fleet(fleet: Fleet) -> None:
     """Until the transaction ends. Rows that merely refer to the fleet, such as new checks, do not wait."""
     Fleet.objects.select_for_update(no_key=True).get(pk=fleet.pk)
+
+
+@contextmanager
+def fleet_lock(fleet: Fleet) -> Iterator[None]:
+    """A transaction that holds the fleet's lock, so that what was validated is still true when saved."""
+    with transaction.atomic():
+        lock_fleet(fleet)
+        yield
 
 
 def is_among(name: str, names: Iterable[str]) -> bool:

@@ -16,7 +16,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.models import Depot, Role
 from fitcheck.server.apps.fleets.uniqueness import is_among
-from fitcheck.server.pages.office.editing import in_turn, posted
+from fitcheck.server.pages.office.editing import posted, with_fleet_lock
 
 
 @cache
@@ -71,7 +71,7 @@ def depot_list(request: HttpRequest) -> HttpResponse:
 
 
 @require_http_methods(["GET", "POST"])
-@in_turn
+@with_fleet_lock
 def edit_depot(request: HttpRequest, depot_id: UUID | None = None) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     depots = depots_for(admin)
@@ -89,7 +89,7 @@ def edit_depot(request: HttpRequest, depot_id: UUID | None = None) -> HttpRespon
 
 
 @require_POST
-@in_turn
+@with_fleet_lock
 def delete_depot(request: HttpRequest, depot_id: UUID) -> HttpResponse:
     depot = get_object_or_404(depots_for(signed_in(request, Role.ADMIN)), pk=depot_id)
     if reason := why_it_stays(depot):

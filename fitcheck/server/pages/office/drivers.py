@@ -19,7 +19,7 @@ from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_i
 from fitcheck.server.apps.fleets.models import Depot, Driver, Role, User
 from fitcheck.server.apps.fleets.pins import PIN_FIELDS, set_pin, validate_pin
 from fitcheck.server.apps.fleets.uniqueness import giving_number
-from fitcheck.server.pages.office.editing import in_turn, offer, posted
+from fitcheck.server.pages.office.editing import offer, posted, with_fleet_lock
 from fitcheck.server.pages.office.logins import LoginForm, link_page, set_access
 from fitcheck.server.pages.office.roster.columns import plain
 
@@ -156,7 +156,7 @@ def driver_list(request: HttpRequest) -> HttpResponse:
 
 
 @require_http_methods(["GET", "POST"])
-@in_turn
+@with_fleet_lock
 def edit_driver(request: HttpRequest, driver_id: UUID | None = None) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     driver = get_object_or_404(drivers_for(admin), pk=driver_id) if driver_id else Driver(fleet=admin.fleet)
@@ -170,7 +170,7 @@ def edit_driver(request: HttpRequest, driver_id: UUID | None = None) -> HttpResp
 
 
 @require_http_methods(["GET", "POST"])
-@in_turn
+@with_fleet_lock
 def edit_driver_login(request: HttpRequest, driver_id: UUID) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     driver = get_object_or_404(drivers_for(admin), pk=driver_id)

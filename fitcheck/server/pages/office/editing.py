@@ -7,12 +7,11 @@ from urllib.parse import urlsplit
 
 from django import forms
 from django.conf import settings
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse, QueryDict
 
 from fitcheck.server.apps.fleets.access import signed_in
 from fitcheck.server.apps.fleets.models import Role
-from fitcheck.server.apps.fleets.uniqueness import lock_fleet
+from fitcheck.server.apps.fleets.uniqueness import fleet_lock
 
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
@@ -21,15 +20,14 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
-def in_turn(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+def with_fleet_lock(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
     """A fleet's posts run one at a time, so that what a form has checked still holds when it is saved."""
 
     @wraps(view)
     def locked(request: HttpRequest, **ids: Any) -> HttpResponse:
         if request.method != "POST":
             return view(request, **ids)
-        with transaction.atomic():
-            lock_fleet(signed_in(request, Role.ADMIN).fleet)
+        with fleet_lock(signed_in(request, Role.ADMIN).fleet):
             return view(request, **ids)
 
     return locked

@@ -16,7 +16,7 @@ from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.keys import digest, issue_key, revoke_key
 from fitcheck.server.apps.fleets.models import Fleet, Role
 from fitcheck.server.apps.fleets.uniqueness import is_among
-from fitcheck.server.pages.office.editing import in_turn, link_to_show, posted
+from fitcheck.server.pages.office.editing import link_to_show, posted, with_fleet_lock
 
 
 class KeyForm(forms.Form):
@@ -54,7 +54,7 @@ class KeyForm(forms.Form):
 
 
 @require_http_methods(["GET", "POST"])
-@in_turn
+@with_fleet_lock
 def key_list(request: HttpRequest) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     form = KeyForm(admin.fleet, posted(request))
@@ -71,7 +71,7 @@ def key_list(request: HttpRequest) -> HttpResponse:
 
 
 @require_POST
-@in_turn
+@with_fleet_lock
 def revoke(request: HttpRequest, key_id: UUID) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     key = get_object_or_404(admin.fleet.keys, pk=key_id)

@@ -7,7 +7,6 @@ from uuid import UUID
 
 from django import forms
 from django.contrib import messages
-from django.db import transaction
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -18,7 +17,7 @@ from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Depot, Driver, Role, User
 from fitcheck.server.apps.fleets.pins import PIN_FIELDS, new_pin, set_pin
-from fitcheck.server.apps.fleets.uniqueness import lock_fleet
+from fitcheck.server.apps.fleets.uniqueness import fleet_lock
 from fitcheck.server.pages.office.editing import offer, posted
 
 
@@ -61,8 +60,7 @@ def issue_pins(admin: User, drivers: Sequence[Driver], version: str) -> list[tup
     slips = [(driver, new_pin()) for driver in drivers]
     for driver, pin in slips:  # slow, so before the lock
         set_pin(driver, pin)
-    with transaction.atomic():
-        lock_fleet(admin.fleet)
+    with fleet_lock(admin.fleet):
         if version != pins_version(admin):
             return []
         # An upsert, since bulk_update builds a CASE for each value and holds the lock far longer.

@@ -12,7 +12,7 @@ from django.views.decorators.http import require_http_methods
 from fitcheck.server.apps.audit.log import Act, changes, record
 from fitcheck.server.apps.fleets.access import signed_in
 from fitcheck.server.apps.fleets.models import Role
-from fitcheck.server.pages.office.editing import in_turn, posted
+from fitcheck.server.pages.office.editing import posted, with_fleet_lock
 from fitcheck.sleepiness import Policy, PolicyError
 
 
@@ -78,7 +78,7 @@ class PolicyForm(forms.Form):
 
 
 @require_http_methods(["GET", "POST"])
-@in_turn
+@with_fleet_lock
 def policy_page(request: HttpRequest) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     fleet = admin.fleet

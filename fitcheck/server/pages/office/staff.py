@@ -15,7 +15,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from fitcheck.server.apps.accounts import totp
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.models import Depot, Role, User
-from fitcheck.server.pages.office.editing import in_turn, offer, posted
+from fitcheck.server.pages.office.editing import offer, posted, with_fleet_lock
 from fitcheck.server.pages.office.logins import LoginForm, link_page, set_access
 
 
@@ -67,7 +67,7 @@ def staff_list(request: HttpRequest) -> HttpResponse:
 
 
 @require_http_methods(["GET", "POST"])
-@in_turn
+@with_fleet_lock
 def edit_staff(request: HttpRequest, user_id: UUID | None = None) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     if user_id:

@@ -20,7 +20,7 @@ from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.models import Role, Tablet, User
 from fitcheck.server.apps.fleets.uniqueness import is_among
-from fitcheck.server.pages.office.editing import in_turn, is_local, link_to_show, offer, posted
+from fitcheck.server.pages.office.editing import is_local, link_to_show, offer, posted, with_fleet_lock
 
 
 class TabletForm(forms.ModelForm):
@@ -73,7 +73,7 @@ def tablet_list(request: HttpRequest) -> HttpResponse:
 
 
 @require_http_methods(["GET", "POST"])
-@in_turn
+@with_fleet_lock
 def edit_tablet(request: HttpRequest, tablet_id: UUID | None = None) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     tablet = get_object_or_404(_tablets(admin), pk=tablet_id) if tablet_id else None
@@ -90,13 +90,13 @@ def edit_tablet(request: HttpRequest, tablet_id: UUID | None = None) -> HttpResp
 
 
 @require_POST
-@in_turn
+@with_fleet_lock
 def new_code(request: HttpRequest, tablet_id: UUID) -> HttpResponse:
     return _code_page(request, get_object_or_404(_tablets(signed_in(request, Role.ADMIN)), pk=tablet_id))
 
 
 @require_POST
-@in_turn
+@with_fleet_lock
 def revoke_tablet(request: HttpRequest, tablet_id: UUID) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     tablet = get_object_or_404(_tablets(admin), pk=tablet_id)
