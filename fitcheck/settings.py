@@ -68,7 +68,7 @@ INSTALLED_APPS = [
 
 MIDDLEWARE = [
     "fitcheck.server.pages.middleware.health_probe",
-    "fitcheck.server.ops.views.under_any_host",
+    "fitcheck.server.ops.views.probes_and_metrics",
     "fitcheck.server.ops.tracing.request_log",
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
@@ -154,7 +154,7 @@ AXES_COOLOFF_TIME = timedelta(minutes=15)
 AXES_RESET_ON_SUCCESS = True
 AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_DISABLE_ACCESS_LOG = True
-AXES_USERNAME_CALLABLE = "fitcheck.server.apps.accounts.throttle.counted_name"
+AXES_USERNAME_CALLABLE = "fitcheck.server.apps.accounts.throttle.lockout_key"
 AXES_LOCKOUT_CALLABLE = "fitcheck.server.apps.accounts.throttle.locked_page"
 
 LANGUAGE_CODE = "en-gb"

@@ -5,8 +5,8 @@ import os
 from django.core.wsgi import get_wsgi_application
 from django.urls import reverse
 
-from fitcheck.server.pages.truncated_requests import whole_bodies_only
+from fitcheck.server.pages.truncated_requests import reject_truncated_requests
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fitcheck.settings")
-application = whole_bodies_only(get_wsgi_application())
+application = reject_truncated_requests(get_wsgi_application())
 reverse("healthz")  # loads every view now, or the first driver would wait for it

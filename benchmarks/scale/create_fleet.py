@@ -18,7 +18,7 @@ RESTED_DAYS = 7  # so that the copied verdicts carry a baseline
 
 
 @transaction.atomic
-def found(drivers: int) -> Fleet:
+def create(drivers: int) -> Fleet:
     fleet = Fleet.objects.create(slug=SLUG, name="Large fleet (simulated)", is_demo=True)
     depots = Depot.objects.bulk_create(
         Depot(fleet=fleet, name=f"Depot {n:03}", time_zone="Europe/Stockholm")

@@ -27,14 +27,13 @@ def prepare(drivers: int) -> Access:
     from django.test import Client
     from django.urls import reverse
 
-    from benchmarks.scale import create_fleet as founding
-    from benchmarks.scale import history
+    from benchmarks.scale import create_fleet, history
     from fitcheck.server.apps.fleets.keys import issue_key
     from fitcheck.server.apps.fleets.models import Fleet
 
     migrate()
-    fleet = Fleet.objects.first() or founding.found(drivers)
-    founding.spread_over(fleet, fleet.depots.count())
+    fleet = Fleet.objects.first() or create_fleet.create(drivers)
+    create_fleet.spread_over(fleet, fleet.depots.count())
     history.bring_up_to_date(fleet)
     browser = Client()
     browser.force_login(fleet.users.get(), "django.contrib.auth.backends.ModelBackend")
@@ -58,11 +57,11 @@ def work() -> dict[str, int]:
 
 
 def gather_in_one_depot() -> None:
-    from benchmarks.scale import create_fleet as founding
+    from benchmarks.scale import create_fleet
     from fitcheck.server.apps.checks.models import Standing
     from fitcheck.server.apps.fleets.models import Fleet
 
-    founding.spread_over(Fleet.objects.get(), 1)
+    create_fleet.spread_over(Fleet.objects.get(), 1)
     Standing.objects.all().delete()
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fitcheck.server.ops import datadir
 from fitcheck.server.ops.backups.archive import KEY, BackupError
-from fitcheck.server.ops.backups.taking import take_backup
+from fitcheck.server.ops.backups.create import take_backup
 
 PG_DUMP = 'pg_dump --format=custom --file=fitcheck.dump "$DATABASE_URL"'
 

@@ -12,8 +12,8 @@ from fitcheck.cli.startup import load_django
 from fitcheck.server.ops import datadir
 from fitcheck.server.ops.backups import archive, files, folder, sqlite
 from fitcheck.server.ops.backups.archive import DATABASE, KEY, BackupError, Manifest
-from fitcheck.server.ops.backups.restore_diff import undone
-from fitcheck.server.ops.backups.upgrading import upgrade
+from fitcheck.server.ops.backups.restore_diff import restore_diff
+from fitcheck.server.ops.backups.upgrade import upgrade
 
 AFTERWARDS = (
     "Whatever happened after the backup is undone: checks, decisions, erasures and revocations.\n"
@@ -45,7 +45,7 @@ def run(args: Namespace) -> int:
 
 def _stage(file: Path, manifest: Manifest, staged: Path) -> None:
     archive.unpack(file, manifest, staged)
-    sqlite.require_sound(staged / DATABASE, f"The database in {file}")
+    sqlite.check_integrity(staged / DATABASE, f"The database in {file}")
     # Django's settings create a key and a database in the data folder, so they are given a spare one.
     spare = staged / "spare"
     spare.mkdir()
@@ -72,7 +72,7 @@ def _into_folder(staged: Path, home: Path) -> list[str]:
     if kept := folder.install_database(staged, home):
         lines.append(f"What it replaced is in {kept}. Delete that once all is well.")
         if (kept / DATABASE).exists():
-            lines += undone(home / DATABASE, kept / DATABASE)
+            lines += restore_diff(home / DATABASE, kept / DATABASE)
     return lines
 
 

@@ -41,14 +41,14 @@ def run(args: Namespace) -> int:
     if args.reset_password:
         return _reset_password(args.fleet, args.reset_password)
     start_django()
-    from fitcheck.server.apps.accounts.create_fleet import found_fleet
+    from fitcheck.server.apps.accounts.create_fleet import create_fleet
 
     try:
         migrate()
         answers: dict[str, str] = {}
         for field in QUESTIONS:
             answers[field] = _answer(field, getattr(args, field), _default(field, answers.get("fleet", "")))
-        password = found_fleet(answers)
+        password = create_fleet(answers)
     except DatabaseError as error:
         sys.exit(f"The database refused the fleet, and nothing was created: {error}")
     print(f"Created {answers['name']}, with the depot {answers['depot']} ({answers['time_zone']}).")
@@ -60,13 +60,13 @@ def run(args: Namespace) -> int:
 
 
 def _answer(field: str, given: str | None, default: str) -> str:
-    from fitcheck.server.apps.accounts.create_fleet import checked
+    from fitcheck.server.apps.accounts.create_fleet import clean_answer
 
     asking = given is None and sys.stdin.isatty()
     while True:
         answer = _ask(field, default) if asking else default if given is None else given
         try:
-            return checked(field, answer)
+            return clean_answer(field, answer)
         except ValidationError as error:
             reason = " ".join(error.messages)
             if not asking:

@@ -10,7 +10,7 @@ from pathlib import Path
 from fitcheck import __version__
 from fitcheck.cli.startup import migrate, start_django
 from fitcheck.server.ops import datadir
-from fitcheck.server.ops.backups.taking import take_backup
+from fitcheck.server.ops.backups.create import take_backup
 from tests.backups.clock import set_clock
 from tests.backups.releases import LARGEST_BYTES, Release
 from tests.backups.values import empty_tables, sqlite_values

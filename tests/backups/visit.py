@@ -68,7 +68,7 @@ def credentials_work(notes):
     browser = Client(headers=HOST)  # only now, since signing in clears expired sessions
     browser.post("/login/", {"username": notes["username"], "password": notes["password"]})
     _got(browser, reverse("audit"))
-    assert totp.spend(User.objects.get(role="reviewer"), notes["recovery_code"])
+    assert totp.use_code(User.objects.get(role="reviewer"), notes["recovery_code"])
     tablet = Client(headers={**HOST, "Cookie": f"fitcheck_tablet={notes['tablet']}"})
     reply = tablet.post(reverse("tablet-sign-in"), {"number": notes["badge"], "pin": notes["pin"]})
     assert reply.status_code == 200, reply.text

@@ -3,8 +3,8 @@
 To add a route:
 
 - Subclass `views.ApiView`. It checks the key, its rate and its scope: `read` for a GET and `write` for the
-  rest, plus any in `extra_scopes`. Start every query from `self.fleet`. `self.given(SomeSerializer)` is the
-  validated body, and `self.asked(SomeSerializer)` the validated query string.
+  rest, plus any in `extra_scopes`. Start every query from `self.fleet`. `self.validated_body(SomeSerializer)` is the
+  validated body, and `self.validated_query(SomeSerializer)` the validated query string.
 - For a list, subclass `views.ListView` and give `serializer_class`, `get_queryset` and `ordering` (one field
   that is never null). It answers `{results, next}`, a page at a time. Also give
   `queryset = Model.objects.none()`, from which the schema learns the model.

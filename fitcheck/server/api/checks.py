@@ -16,7 +16,7 @@ from fitcheck.server.api.fields import LOCAL_TIME, JsonListField, driver_referen
 from fitcheck.server.api.filters import DriverFilter, MomentFilter
 from fitcheck.server.api.idempotency import once, replay
 from fitcheck.server.api.lookups import named_driver
-from fitcheck.server.api.views import ApiView, ListView, reused
+from fitcheck.server.api.views import ApiView, ListView, cached_serializer
 from fitcheck.server.apps.checks import intake, queue
 from fitcheck.server.apps.checks.models import Check, Kind, Outcome, Status
 from fitcheck.server.apps.fleets.models import Fleet
@@ -104,8 +104,8 @@ class CheckSerializer(serializers.Serializer[Check]):
         return check.failure or None
 
 
-def shown(check: Check) -> dict[str, Any]:
-    return reused(CheckSerializer).to_representation(check)
+def check_json(check: Check) -> dict[str, Any]:
+    return cached_serializer(CheckSerializer).to_representation(check)
 
 
 class CheckFilters(django_filters.FilterSet):
@@ -147,14 +147,14 @@ class Checks(ListView):
     )
     def post(self, request: Request) -> Response:
         """Any of a recording, sleep times, a reaction test and the driver's own rating."""
-        fields = reused(NewCheckSerializer).run_validation(request.data)
+        fields = cached_serializer(NewCheckSerializer).run_validation(request.data)
         # Asked early, since the driver may have been deactivated since the first try.
         if earlier := replay(request):
             return earlier
         hints = Hints(fields.get("rate_hz"), fields.get("signal"), fields.get("channel"))
         submission = intake.Submission(fields, intake.read_upload(fields.get("recording")), hints)
         check, upload = intake.prepare(named_driver(self.fleet, fields["driver"]), submission)
-        return once(request, lambda: Response(shown(intake.store(check, upload)), 202))
+        return once(request, lambda: Response(check_json(intake.store(check, upload)), 202))
 
 
 class OneCheck(ApiView):
@@ -162,7 +162,7 @@ class OneCheck(ApiView):
 
     @extend_schema(operation_id="get_check", summary="Read a check and its verdict")
     def get(self, request: Request, check: UUID) -> Response:
-        return Response(shown(get_object_or_404(_checks(self.fleet), pk=check)))
+        return Response(check_json(get_object_or_404(_checks(self.fleet), pk=check)))
 
 
 def _checks(fleet: Fleet, *, by_index: bool = True) -> QuerySet[Check]:

@@ -65,7 +65,7 @@ class Decisions(ListView):
         responses={201: DecisionSerializer},
     )
     def post(self, request: Request) -> Response:
-        fields = self.given(NewDecisionSerializer)
+        fields = self.validated_body(NewDecisionSerializer)
 
         def record() -> Response:
             check = self.fleet.checks.filter(pk=fields["check"]).first()

@@ -38,7 +38,7 @@ class Depots(ListView):
 
     @extend_schema(operation_id="create_depot", summary="Add a depot", responses={201: DepotSerializer})
     def post(self, request: Request) -> Response:
-        fields = self.given(DepotSerializer)
+        fields = self.validated_body(DepotSerializer)
 
         def create() -> Response:
             with fleet_lock(self.fleet):
@@ -56,7 +56,7 @@ class OneDepot(ApiView):
 
     @extend_schema(operation_id="update_depot", summary="Change a depot")
     def patch(self, request: Request, depot: UUID) -> Response:
-        fields = self.given(DepotSerializer, partial=True)
+        fields = self.validated_body(DepotSerializer, partial=True)
         with fleet_lock(self.fleet):
             saved = save_depot(get_object_or_404(self.fleet.depots, pk=depot), fields)
         return Response(DepotSerializer(saved).data)

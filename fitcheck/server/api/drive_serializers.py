@@ -11,7 +11,7 @@ from fitcheck.server.apps.drives.models import DriveStatus, Source
 LONGEST_BEAT_S = 3  # 20 beats a minute
 
 
-class Labelled(serializers.Serializer[Any]):
+class ExperimentalSerializer(serializers.Serializer[Any]):
     experimental = serializers.SerializerMethodField(help_text="Not validated on people who are driving.")
 
     def get_experimental(self, _: Any) -> bool:
@@ -47,7 +47,7 @@ class ChunkSerializer(serializers.Serializer[Any]):
         return rr_ms
 
 
-class ReceiptSerializer(Labelled):
+class ReceiptSerializer(ExperimentalSerializer):
     number = serializers.IntegerField()
     drowsy = serializers.BooleanField(help_text="An episode is going on, by the chunks analysed so far.")
 
@@ -58,7 +58,7 @@ class CloseSerializer(serializers.Serializer[Any]):
     )
 
 
-class EpisodeSerializer(Labelled):
+class EpisodeSerializer(ExperimentalSerializer):
     id = serializers.UUIDField()
     drive = serializers.UUIDField(source="drive_id")
     detector = serializers.CharField()
@@ -69,7 +69,7 @@ class EpisodeSerializer(Labelled):
     live = serializers.BooleanField(help_text="Found as it happened, and not afterwards.")
 
 
-class DriveSerializer(Labelled):
+class DriveSerializer(ExperimentalSerializer):
     id = serializers.UUIDField()
     status = serializers.ChoiceField(DriveStatus.choices)
     driver = serializers.UUIDField(source="driver_id")

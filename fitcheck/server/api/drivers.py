@@ -56,7 +56,7 @@ class Drivers(ListView):
 
     @extend_schema(operation_id="create_driver", summary="Add a driver", responses={201: DriverSerializer})
     def post(self, request: Request) -> Response:
-        fields = self.given(DriverSerializer)
+        fields = self.validated_body(DriverSerializer)
 
         def create() -> Response:
             with fleet_lock(self.fleet):
@@ -74,7 +74,7 @@ class OneDriver(ApiView):
 
     @extend_schema(operation_id="update_driver", summary="Change or deactivate a driver")
     def patch(self, request: Request, driver: str) -> Response:
-        fields = self.given(DriverSerializer, partial=True)
+        fields = self.validated_body(DriverSerializer, partial=True)
         with fleet_lock(self.fleet):
             return _saved(request, find_or_404(self.fleet.drivers.all(), driver), fields)
 
@@ -86,7 +86,7 @@ class OneDriver(ApiView):
     )
     def put(self, request: Request, driver: str) -> Response:
         """A field that is left out keeps its value."""
-        fields = self.given(DriverUpsertSerializer)
+        fields = self.validated_body(DriverUpsertSerializer)
         with fleet_lock(self.fleet):
             if known := find(self.fleet.drivers.all(), driver):
                 return _saved(request, known, fields)

@@ -22,7 +22,7 @@ from fitcheck.server.api.drive_serializers import (
 from fitcheck.server.api.filters import DriverFilter, MomentFilter
 from fitcheck.server.api.lookups import named_driver
 from fitcheck.server.api.schema import Schema
-from fitcheck.server.api.views import ApiView, ListView, reused
+from fitcheck.server.api.views import ApiView, ListView, cached_serializer
 from fitcheck.server.apps.drives import intake, switch
 from fitcheck.server.apps.drives.models import BULKY, Drive, DriveStatus
 from fitcheck.server.apps.fleets.models import Fleet
@@ -67,7 +67,7 @@ class Drives(ListView):
         if earlier := idempotency.replay(request):
             return earlier
         switch.require_on(self.fleet)
-        fields = self.given(NewDriveSerializer)
+        fields = self.validated_body(NewDriveSerializer)
         driver, started_at = named_driver(self.fleet, fields["driver"]), fields.get("started_at")
         if "recording" in fields:
             hints = Hints(fields.get("rate_hz"), fields.get("signal"), fields.get("channel"))
@@ -104,10 +104,10 @@ class Chunks(ApiView):
         """Chunks count from 0, and may come in any order. A repeat answers 200 and changes nothing."""
         found = get_object_or_404(self.fleet.drives.select_related("driver").defer(*BULKY), pk=drive)
         found.driver.fleet = self.fleet  # saves a query on the busiest route
-        fields = reused(ChunkSerializer).run_validation(request.data)
+        fields = cached_serializer(ChunkSerializer).run_validation(request.data)
         new = intake.add_chunk(found, **fields)
         receipt = {"number": fields["number"], "drowsy": found.episodes.filter(end_s=None).exists()}
-        return Response(reused(ReceiptSerializer).to_representation(receipt), 201 if new else 200)
+        return Response(cached_serializer(ReceiptSerializer).to_representation(receipt), 201 if new else 200)
 
 
 class Close(ApiView):
@@ -118,7 +118,7 @@ class Close(ApiView):
     def post(self, request: Request, drive: UUID) -> Response:
         """Missing chunks are still taken afterwards, and the drive is then analysed again."""
         found = get_object_or_404(_drives(self.fleet), pk=drive)
-        chunks = self.given(CloseSerializer).get("chunks")
+        chunks = self.validated_body(CloseSerializer).get("chunks")
 
         def close() -> Response:
             intake.close_drive(found, chunks)

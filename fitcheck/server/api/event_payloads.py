@@ -4,7 +4,7 @@ from typing import Any
 
 from django.dispatch import receiver
 
-from fitcheck.server.api.checks import shown
+from fitcheck.server.api.checks import check_json
 from fitcheck.server.api.decisions import DecisionSerializer
 from fitcheck.server.api.drive_serializers import EpisodeSerializer
 from fitcheck.server.apps.checks.models import Check, Decision
@@ -17,7 +17,7 @@ from fitcheck.server.apps.events.models import EventType
 
 @receiver(check_finished)
 def publish_check(check: Check, **_: Any) -> None:
-    publish(EventType.CHECK_COMPLETED, check.driver, shown(check), check)
+    publish(EventType.CHECK_COMPLETED, check.driver, check_json(check), check)
 
 
 @receiver(decision_recorded)

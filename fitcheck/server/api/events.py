@@ -33,7 +33,7 @@ class Events(ApiView):
         responses=FeedPageSerializer,
     )
     def get(self, request: Request) -> Response:
-        asked = self.asked(FeedQuery)
+        asked = self.validated_query(FeedQuery)
         cursor, limit = asked["cursor"], asked["limit"]
         if cursor > feed.last_number(self.fleet.pk):  # waiting for it would skip events in silence
             raise RefusedError("cursor", "This fleet's feed has not reached that number. Start again from 0.")
@@ -80,7 +80,7 @@ class Webhooks(WebhookView, ListView):
         responses={201: WebhookWithSecretSerializer},
     )
     def post(self, request: Request) -> Response:
-        fields = self.given(WebhookSerializer)
+        fields = self.validated_body(WebhookSerializer)
         return self.once_with_secret(201, lambda: endpoints.register(key_of(request), self.fleet, **fields))
 
 
@@ -94,7 +94,7 @@ class OneWebhook(WebhookView):
     @extend_schema(operation_id="update_webhook", summary="Change, pause or resume a webhook")
     def patch(self, request: Request, webhook_id: UUID) -> Response:
         changed = endpoints.change(
-            key_of(request), self.endpoint, **self.given(WebhookSerializer, partial=True)
+            key_of(request), self.endpoint, **self.validated_body(WebhookSerializer, partial=True)
         )
         return Response(WebhookSerializer(changed).data)
 
@@ -116,7 +116,7 @@ class Rotation(WebhookView):
         return self.once_with_secret(200, lambda: (endpoint, endpoints.rotate(key_of(request), endpoint)))
 
 
-class Trial(WebhookView):
+class WebhookTest(WebhookView):
     @extend_schema(
         operation_id="test_webhook",
         summary="Send a test event",
@@ -137,7 +137,7 @@ class Replay(WebhookView):
     )
     def post(self, request: Request, webhook_id: UUID) -> Response:
         endpoint = self.endpoint
-        event = self.fleet.events.filter(pk=self.given(ReplaySerializer)["event"]).first()
+        event = self.fleet.events.filter(pk=self.validated_body(ReplaySerializer)["event"]).first()
         if event is None:
             raise RefusedError("event", "There is no event with that id in this fleet.")
         return once(request, lambda: Response(DeliverySerializer(endpoints.send(endpoint, event)).data, 202))

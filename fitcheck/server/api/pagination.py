@@ -31,7 +31,7 @@ class Cursor(BasePagination):
     next: str | None = None
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
-        asked = view.asked(PageQuery)
+        asked = view.validated_query(PageQuery)
         field = view.ordering.removeprefix("-")
         sign, beyond = ("", "gt") if field == view.ordering else ("-", "lt")
         signer = signing.Signer(salt=f"cursor:{request.path}")

@@ -17,7 +17,7 @@ from rest_framework.views import exception_handler
 from fitcheck.server.api.codes import CODES
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.jobs.outages import RETRY_AFTER_S, outage_behind
-from fitcheck.server.pages.truncated_requests import CutShortError
+from fitcheck.server.pages.truncated_requests import TruncatedRequestError
 
 CONTENT_TYPE = "application/problem+json"
 
@@ -53,7 +53,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
         return problem("not_found", "There is nothing with that id in this fleet.")
     if isinstance(error, RequestDataTooBig):
         return problem("too_large", "The request is too large. Send a recording as a multipart file.")
-    if isinstance(error, CutShortError):
+    if isinstance(error, TruncatedRequestError):
         return problem("parse_error", str(error))
     if isinstance(error, SuspiciousOperation | BadRequest):
         return problem("parse_error", "The request has too many fields or files, or is not UTF-8.")
@@ -89,7 +89,7 @@ def unknown_route(request: HttpRequest) -> JsonResponse:
 def _document(code: str, detail: str, errors: dict[str, list[str]] | None = None) -> dict[str, Any]:
     status = CODES[code]
     body = {"type": "about:blank", "title": HTTPStatus(status).phrase, "status": status, "code": code}
-    return {**body, "detail": _sendable(detail), **({"errors": errors} if errors else {})}
+    return {**body, "detail": _encodable(detail), **({"errors": errors} if errors else {})}
 
 
 def _sentences(detail: Any) -> list[str]:
@@ -97,9 +97,9 @@ def _sentences(detail: Any) -> list[str]:
         detail = list(detail.values())
     if isinstance(detail, list):
         return [sentence for item in detail for sentence in _sentences(item)]
-    return [_sendable(str(detail))]
+    return [_encodable(str(detail))]
 
 
-def _sendable(message: str) -> str:
+def _encodable(message: str) -> str:
     """A message may quote the request, lone surrogates and all."""
     return message.encode(errors="replace").decode()

@@ -6,13 +6,13 @@ from typing import Any
 from fitcheck.server.apps.audit.log import Act, changes, record
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import ApiKey, Depot, Driver, Role
-from fitcheck.server.apps.fleets.uniqueness import giving_number, is_among
+from fitcheck.server.apps.fleets.uniqueness import name_taken, with_tablet_number
 
 
 def save_depot(depot: Depot, fields: Mapping[str, Any]) -> Depot:
     if "name" in _assign(depot, fields):
         names = depot.fleet.depots.exclude(pk=depot.pk).values_list("name", flat=True)
-        if is_among(depot.name, names):
+        if name_taken(depot.name, names):
             raise RefusedError("name", "Another depot has this name.", "duplicate")
     depot.save()
     return depot
@@ -47,7 +47,7 @@ def _require_own_numbers(driver: Driver) -> None:
     if others.filter(external_id=driver.external_id).exists():
         raise RefusedError("external_id", "A driver with this external_id exists.", "duplicate")
     number = driver.badge or driver.external_id
-    if giving_number(others, number).exists():
+    if with_tablet_number(others, number).exists():
         message = f"Another driver gives the number {number} at the tablet. Use another badge."
         raise RefusedError("badge", message, "duplicate")
 

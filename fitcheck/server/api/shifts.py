@@ -62,7 +62,7 @@ class Shifts(ListView):
         responses={201: ShiftSerializer},
     )
     def post(self, request: Request) -> Response:
-        fields = self.given(PlanSerializer)
+        fields = self.validated_body(PlanSerializer)
         return once(request, lambda: _planned(self.fleet, fields))
 
 
@@ -80,7 +80,7 @@ class OneShift(ApiView):
         responses={200: ShiftSerializer, 201: ShiftSerializer},
     )
     def put(self, request: Request, shift: str) -> Response:
-        fields = self.given(PlanSerializer)
+        fields = self.validated_body(PlanSerializer)
         with fleet_lock(self.fleet):
             if known := find(self.fleet.shifts.all(), shift):
                 return _planned(self.fleet, {"external_id": known.external_id, **fields}, known)

@@ -41,6 +41,6 @@ urlpatterns = [
     path("webhooks/<uuid:webhook_id>/deliveries/", events.Deliveries.as_view(), name="deliveries"),
     path("webhooks/<uuid:webhook_id>/replay/", events.Replay.as_view(), name="replay"),
     path("webhooks/<uuid:webhook_id>/rotate/", events.Rotation.as_view(), name="rotate"),
-    path("webhooks/<uuid:webhook_id>/test/", events.Trial.as_view(), name="test"),
+    path("webhooks/<uuid:webhook_id>/test/", events.WebhookTest.as_view(), name="test"),
     re_path(r"", unknown_route, name="unknown"),
 ]

@@ -22,10 +22,10 @@ class ApiView(GenericAPIView[Any]):
     def fleet(self) -> Fleet:
         return key_of(self.request).fleet
 
-    def given(self, serializer: type[Serializer[Any]], *, partial: bool = False) -> dict[str, Any]:
+    def validated_body(self, serializer: type[Serializer[Any]], *, partial: bool = False) -> dict[str, Any]:
         return _valid(serializer(data=self.request.data, partial=partial))
 
-    def asked(self, serializer: type[Serializer[Any]]) -> dict[str, Any]:
+    def validated_query(self, serializer: type[Serializer[Any]]) -> dict[str, Any]:
         return _valid(serializer(data=self.request.query_params))
 
 
@@ -39,7 +39,7 @@ class ListView(ListModelMixin, ApiView):
 
 
 @cache
-def reused(serializer: type[Serializer[Any]]) -> Serializer[Any]:
+def cached_serializer(serializer: type[Serializer[Any]]) -> Serializer[Any]:
     """One instance for every request of a busy route, since building its fields costs more than using them.
 
     Use only `run_validation` and `to_representation`, which keep nothing on it.

@@ -12,7 +12,7 @@ from fitcheck.server.ops import redaction
 logger = logging.getLogger(__name__)
 
 # The ids of the request or the check in hand, which go on every line.
-in_hand: ContextVar[dict[str, str] | None] = ContextVar("in_hand", default=None)
+log_context: ContextVar[dict[str, str] | None] = ContextVar("log_context", default=None)
 
 
 def configuration(log_format: str) -> dict[str, Any]:
@@ -55,7 +55,7 @@ class PlainFormatter(logging.Formatter):
 
 
 def _fields(record: logging.LogRecord) -> dict[str, Any]:
-    return {**(in_hand.get() or {}), **getattr(record, "fields", {})}
+    return {**(log_context.get() or {}), **getattr(record, "fields", {})}
 
 
 def _error(record: logging.LogRecord) -> BaseException | None:

@@ -37,9 +37,9 @@ def message(record: LogRecord) -> str:
 def _message(record: LogRecord) -> str:
     name, args = record.name, record.args
     if not isinstance(record.msg, str):
-        return str(_foreign(record.msg))
+        return str(_redact_foreign(record.msg))
     if name.partition(".")[0] in OURS:
-        return record.msg % tuple(map(_own, args)) if args else record.msg
+        return record.msg % tuple(map(_redact_own, args)) if args else record.msg
     if name == "gunicorn.error" and record.levelname == "INFO":  # starting, listening and stopping
         return record.getMessage()
     if name == "py.warnings":
@@ -49,30 +49,32 @@ def _message(record: LogRecord) -> str:
         if name.startswith(start):
             return replacement
     if isinstance(args, Mapping):
-        text = record.msg % {key: arg if key in TASK_FIELDS else _foreign(arg) for key, arg in args.items()}
+        text = record.msg % {
+            key: arg if key in TASK_FIELDS else _redact_foreign(arg) for key, arg in args.items()
+        }
     else:
-        text = record.msg % tuple(map(_foreign, args)) if args else record.msg
+        text = record.msg % tuple(map(_redact_foreign, args)) if args else record.msg
     return QUOTATION.sub(LEFT_OUT, text).strip()
 
 
-class _Bare(str):
+class _Unquoted(str):
     """Without quotation marks under %r too."""
 
     __repr__ = str.__str__
 
 
-def _own(arg: object) -> object:
+def _redact_own(arg: object) -> object:
     if isinstance(arg, BaseException):
-        return _Bare(kind(arg))
+        return _Unquoted(kind(arg))
     if isinstance(arg, str) and "\n" in arg:  # a traceback, or the output of a child process
         return "\n".join(TRACEBACK_PART.findall(arg)) or LEFT_OUT
     return arg
 
 
-def _foreign(arg: object) -> object:
+def _redact_foreign(arg: object) -> object:
     if isinstance(arg, int | float):
         return arg
-    return _Bare(kind(arg) if isinstance(arg, BaseException) else LEFT_OUT)
+    return _Unquoted(kind(arg) if isinstance(arg, BaseException) else LEFT_OUT)
 
 
 def kind(error: BaseException) -> str:

@@ -16,7 +16,7 @@ from django.utils import timezone
 
 from fitcheck.server.apps.checks.models import Check
 from fitcheck.server.apps.checks.signals import check_finished
-from fitcheck.server.ops.logs import in_hand
+from fitcheck.server.ops.logs import log_context
 from fitcheck.server.pages.middleware import View
 
 logger = logging.getLogger("fitcheck.operations.tracing")  # operators filter their logs by this name
@@ -31,7 +31,7 @@ def request_log(get_response: View) -> View:
         began = perf_counter()
         given = request.META.get("HTTP_X_REQUEST_ID", "")
         request_id = given if SANE_ID.fullmatch(given) else os.urandom(16).hex()
-        token = in_hand.set({"request_id": request_id})
+        token = log_context.set({"request_id": request_id})
         try:
             response = get_response(request)
             response["X-Request-ID"] = request_id
@@ -45,7 +45,7 @@ def request_log(get_response: View) -> View:
                 )
             return response
         finally:
-            in_hand.reset(token)
+            log_context.reset(token)
 
     return middleware
 
@@ -69,7 +69,7 @@ def connect() -> None:
 
 
 def _note_new_check(instance: Check, created: bool, **_: Any) -> None:
-    if created and (ids := in_hand.get()) is not None:
+    if created and (ids := log_context.get()) is not None:
         ids["check"] = str(instance.pk)
 
 

@@ -40,7 +40,7 @@ def metrics(request: HttpRequest) -> HttpResponse:
     return HttpResponse(generate_latest(Metrics()), METRICS_TEXT)
 
 
-def under_any_host(get_response: View) -> View:
+def probes_and_metrics(get_response: View) -> View:
     """Middleware. Probers and Prometheus ask over plain HTTP and by IP address, as they do for /healthz."""
     views: dict[str, View] = {"/readyz": readyz, "/metrics": metrics}
 

@@ -10,7 +10,7 @@ from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvir
 from django.core.exceptions import BadRequest
 
 
-class CutShortError(BadRequest):
+class TruncatedRequestError(BadRequest):
     def __init__(self) -> None:
         super().__init__("The request ended before its Content-Length. Send it again.")
 
@@ -24,17 +24,17 @@ class _Body:
     def read(self, size: int) -> bytes:
         data = self.stream.read(size)
         if len(data) < size:
-            raise CutShortError
+            raise TruncatedRequestError
         return data
 
     def readline(self, size: int) -> bytes:
         line = self.stream.readline(size)
         if len(line) < size and not line.endswith(b"\n"):
-            raise CutShortError
+            raise TruncatedRequestError
         return line
 
 
-def whole_bodies_only(application: WSGIApplication) -> WSGIApplication:
+def reject_truncated_requests(application: WSGIApplication) -> WSGIApplication:
     def guarded(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         environ["wsgi.input"] = _Body(environ["wsgi.input"])
         return application(environ, start_response)

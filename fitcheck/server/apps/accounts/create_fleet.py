@@ -27,7 +27,7 @@ FIELDS: dict[str, forms.Field] = {
 }
 
 
-def checked(field: str, answer: str) -> str:
+def clean_answer(field: str, answer: str) -> str:
     """One answer as it would be stored, or a ValidationError."""
     if not answer.isprintable():
         raise ValidationError("This has a character that cannot be shown. Type it again.")
@@ -47,7 +47,7 @@ def checked(field: str, answer: str) -> str:
 
 
 @transaction.atomic
-def found_fleet(answers: Mapping[str, str]) -> str:
+def create_fleet(answers: Mapping[str, str]) -> str:
     """Store checked answers, all or nothing. Returns the admin's password."""
     fleet = Fleet.objects.create(slug=answers["fleet"], name=answers["name"])
     fleet.depots.create(name=answers["depot"], time_zone=answers["time_zone"])

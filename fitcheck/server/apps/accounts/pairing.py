@@ -66,7 +66,7 @@ def pair(code: str) -> str | None:
     return secret if paired else None
 
 
-def holder_of(secret: str) -> Tablet | None:
+def tablet_by_secret(secret: str) -> Tablet | None:
     """The tablet that was given `secret`, even if it has since been revoked."""
     return Tablet.objects.select_related("depot__fleet").filter(digest=_digest(secret)).first()
 

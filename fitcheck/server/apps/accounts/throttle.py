@@ -20,7 +20,7 @@ from fitcheck.server.apps.fleets.models import User
 MAIL_PAUSE = timedelta(minutes=1)  # so that a stranger cannot flood someone's inbox
 
 
-def counted_name(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+def lockout_key(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
     return _digest((credentials or {}).get("username") or "")
 
 

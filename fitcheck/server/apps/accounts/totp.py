@@ -29,7 +29,7 @@ def recovery_codes_left(user: User) -> int:
     return RecoveryCode.objects.filter(device__user=user).count()
 
 
-def proves(device: TOTPDevice, typed: str) -> bool:
+def verify_enrolment(device: TOTPDevice, typed: str) -> bool:
     """Whether the app holds the key of a device that is not yet saved. The code is then spent."""
     code, clock = _plain(typed), TOTP(device.bin_key)
     if not (code.isdecimal() and clock.verify(int(code), device.tolerance)):
@@ -54,7 +54,7 @@ def turn_off(user: User) -> bool:
     return bool(TOTPDevice.objects.filter(user=user).delete()[0])
 
 
-def spend(user: User, typed: str) -> bool:
+def use_code(user: User, typed: str) -> bool:
     """Use up a code, or raise a ValidationError. Returns whether it was a recovery code."""
     # The lock stops two requests from sharing a code. The error comes after the commit, so a failure counts.
     with transaction.atomic():

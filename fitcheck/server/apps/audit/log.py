@@ -16,7 +16,7 @@ __all__ = ["Act", "Actor", "changes", "record", "record_view"]
 
 Actor = User | ApiKey | Fleet  # a fleet stands for the system acting on it: a command or a scheduled job
 CODE = re.compile(r"[a-z0-9_.:+-]{0,253}")  # as long as a host name can be
-ONE_SITTING = timedelta(minutes=15)  # looking again this soon is the same view
+VIEW_DEDUPE_WINDOW = timedelta(minutes=15)  # looking again this soon is the same view
 
 
 def record(
@@ -30,14 +30,14 @@ def record(
     return Entry.objects.create(
         **_identify(actor, act, driver, subject),
         actor_role=actor.role if isinstance(actor, User) else "",
-        details=_nameless(details),
+        details=_safe_details(details),
     )
 
 
 def record_view(actor: Actor, driver: Driver, subject: Model | None = None) -> None:
     """Physiology was shown. A page that refreshes itself, or a client that polls, counts once a sitting."""
     same = Entry.objects.filter(**_identify(actor, Act.VIEWED_PHYSIOLOGY, driver, subject))
-    if not same.filter(at__gt=timezone.now() - ONE_SITTING).exists():
+    if not same.filter(at__gt=timezone.now() - VIEW_DEDUPE_WINDOW).exists():
         record(actor, Act.VIEWED_PHYSIOLOGY, driver=driver, subject=subject)
 
 
@@ -67,7 +67,7 @@ def _identify(actor: Actor, act: Act, driver: Driver | None, subject: Model | No
     }
 
 
-def _nameless(value: Any) -> Any:
+def _safe_details(value: Any) -> Any:
     match value:
         case None | int() | float():
             return value
@@ -78,7 +78,7 @@ def _nameless(value: Any) -> Any:
         case str() if CODE.fullmatch(value):
             return str(value)
         case list() | tuple():
-            return [_nameless(each) for each in value]
+            return [_safe_details(each) for each in value]
         case Mapping():
-            return {_nameless(name): _nameless(each) for name, each in value.items()}
+            return {_safe_details(name): _safe_details(each) for name, each in value.items()}
     raise ValueError("An audit entry takes numbers, dates, ids and lower-case codes, and no other text.")

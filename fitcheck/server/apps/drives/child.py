@@ -5,7 +5,7 @@ from typing import Any
 from fitcheck.monitoring.recording import intervals_of
 from fitcheck.recordings import UnreadableError, read
 from fitcheck.server.apps.drives.findings import OPTICAL, STRAP, Findings, advance, begin, build_detector
-from fitcheck.server.apps.drives.series import LONGEST_S, lay_out
+from fitcheck.server.apps.drives.series import LONGEST_S, join_chunks
 from fitcheck.sleepiness import Model
 
 OVERRUN_S = 60  # a recorder that is set to 14 hours does not stop on the beat
@@ -23,7 +23,7 @@ def analyse(job: dict[str, Any]) -> Findings:
         if clock_s > LONGEST_S + OVERRUN_S:
             raise UnreadableError("too_large", TOO_LONG)
     else:
-        intervals, clock_s = lay_out(job["pieces"])
+        intervals, clock_s = join_chunks(job["pieces"])
     detector = build_detector(job["detector"], Model.from_json(job["model"]), job["weights"])
     state = begin(detector, job["profiles"], OPTICAL if intervals.optical else STRAP)
     found = advance(detector, state, intervals, clock_s, finish=job["finish"])

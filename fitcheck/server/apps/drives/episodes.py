@@ -9,7 +9,7 @@ from fitcheck import monitoring
 from fitcheck.server.apps.drives.models import Drive, Episode
 
 # Chunks that fill a gap move an alarm a little. Within this much it is the same spell of drowsiness.
-SAME_SPELL_S = 120.0
+SAME_EPISODE_S = 120.0
 LIVE_WITHIN_S = 120.0  # an episode that ended longer ago than this is no reason to call the driver now
 
 episode_found = Signal()  # sent once for each `episode`, inside the transaction that stores it
@@ -25,15 +25,15 @@ def add(drive: Drive, found: Sequence[monitoring.Episode], now_s: float | None) 
 def replace(drive: Drive, found: Sequence[monitoring.Episode], now_s: float | None) -> None:
     """Make the drive's episodes those of a whole analysis. One that was announced keeps its id."""
     announced = list(Episode.announced.filter(drive=drive))
-    pairs = [(new, old) for new in found for old in announced if _same_spell(new, old)]
-    heirs: dict[monitoring.Episode, Episode] = {}
+    pairs = [(new, old) for new in found for old in announced if _same_episode(new, old)]
+    matched: dict[monitoring.Episode, Episode] = {}
     for new, old in sorted(pairs, key=lambda pair: abs(pair[0].start_s - pair[1].start_s)):
-        if new not in heirs and old not in heirs.values():
-            heirs[new] = old
+        if new not in matched and old not in matched.values():
+            matched[new] = old
     drive.episodes.update(withdrawn=True)
     for new in found:
-        if new in heirs:
-            row = Episode.announced.filter(pk=heirs[new].pk)
+        if new in matched:
+            row = Episode.announced.filter(pk=matched[new].pk)
             row.update(start_s=new.start_s, end_s=new.end_s, withdrawn=False)
         else:
             _announce(drive, new, now_s)
@@ -44,8 +44,8 @@ def cut_short(drive: Drive) -> None:
     drive.episodes.filter(end_s=None).update(end_s=drive.duration_s)
 
 
-def _same_spell(new: monitoring.Episode, old: Episode) -> bool:
-    return max(new.start_s, old.start_s) - min(_end_s(new), _end_s(old)) <= SAME_SPELL_S
+def _same_episode(new: monitoring.Episode, old: Episode) -> bool:
+    return max(new.start_s, old.start_s) - min(_end_s(new), _end_s(old)) <= SAME_EPISODE_S
 
 
 def _end_s(episode: monitoring.Episode | Episode) -> float:

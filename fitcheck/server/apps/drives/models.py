@@ -150,7 +150,7 @@ class Progress(models.Model):
         return str(self.pk)
 
 
-class Standing(models.Manager["Episode"]):
+class NotWithdrawnManager(models.Manager["Episode"]):
     def get_queryset(self) -> models.QuerySet["Episode"]:
         return super().get_queryset().filter(withdrawn=False)
 
@@ -168,7 +168,7 @@ class Episode(models.Model):
     # Late chunks did not bear it out. The row stays, so that it is never announced a second time.
     withdrawn = models.BooleanField(default=False)
 
-    objects = Standing()
+    objects = NotWithdrawnManager()
     announced = models.Manager["Episode"]()
 
     class Meta:

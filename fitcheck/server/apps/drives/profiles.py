@@ -18,14 +18,14 @@ SLEEPY = (Outcome.CAUTION, Outcome.UNFIT)
 EARLY_S = 1800  # an episode this soon casts doubt on the first minutes, from which a baseline is learned
 
 
-def settle(drive: Drive) -> None:
+def pin_detector(drive: Drive) -> None:
     """Once for each drive, so that a second analysis judges by the same measure as the first."""
     if drive.detector:
         return
     model = current_model(drive.fleet)
     adopted = FleetWeights.objects.filter(fleet=drive.fleet_id, retired=False)
     weights_id = adopted.order_by("pk").values_list("pk", flat=True).last()
-    settled = {
+    pinned = {
         "detector": default_detector() if weights_id is None else "autoencoder",
         "model_version": model.version,
         "weights_id": weights_id,
@@ -33,8 +33,8 @@ def settle(drive: Drive) -> None:
     }
     with transaction.atomic():
         keep(model)
-        queue.held(drive).update(**settled)
-    for name, value in settled.items():
+        queue.held(drive).update(**pinned)
+    for name, value in pinned.items():
         setattr(drive, name, value)
 
 

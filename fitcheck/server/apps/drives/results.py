@@ -70,7 +70,7 @@ def store(drive: Drive, batch: Batch, found: Findings, progress: Progress | None
         }
         if not saved.update(**reached):
             Progress.objects.create(drive_id=drive.pk, **reached)
-    if _has_news(drive, row):
+    if _changed_meanwhile(drive, row):
         batch.more_at = timezone.now()
     elif found.state is None:
         changes["status"] = DriveStatus.DONE
@@ -87,7 +87,7 @@ def _lock(drive: Drive, *fields: str) -> dict[str, Any] | None:
     )
 
 
-def _has_news(drive: Drive, row: dict[str, Any]) -> bool:
+def _changed_meanwhile(drive: Drive, row: dict[str, Any]) -> bool:
     return (row["chunks_received"], row["closed_at"]) != (drive.chunks_received, drive.closed_at)
 
 

@@ -21,7 +21,9 @@ class Piece(NamedTuple):
     after_gap: bool
 
 
-def lay_out(pieces: Iterable[Piece], next_number: int = 0, clock_s: float = 0.0) -> tuple[Intervals, float]:
+def join_chunks(
+    pieces: Iterable[Piece], next_number: int = 0, clock_s: float = 0.0
+) -> tuple[Intervals, float]:
     """The intervals of `pieces`, which are in order, and the clock after them. A missing number is a gap."""
     rr_ms: list[float] = []
     end_s: list[float] = []

@@ -13,7 +13,7 @@ from fitcheck.recordings import Intervals, read
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.checks.models import BaselineAction, BaselineChange, Outcome
 from fitcheck.server.apps.drives.models import BULKY, Drive, DriveStatus, Episode, FleetWeights, Source
-from fitcheck.server.apps.drives.series import Piece, lay_out
+from fitcheck.server.apps.drives.series import Piece, join_chunks
 from fitcheck.server.apps.fleets.models import Fleet
 
 # Ours. Nobody labels a drive, so "awake" stands for: found fit a short while ago, and no alarm all day.
@@ -65,4 +65,4 @@ def retire_weights(fleet: Fleet) -> bool:
 def _intervals(drive: Drive) -> Intervals:
     if drive.source == Source.FILE:
         return intervals_of(read(drive.file.data, drive.file.hints))
-    return lay_out(map(Piece._make, drive.chunks.values_list(*Piece._fields)))[0]
+    return join_chunks(map(Piece._make, drive.chunks.values_list(*Piece._fields)))[0]

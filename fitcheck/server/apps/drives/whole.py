@@ -19,7 +19,7 @@ def turn() -> bool:
 
 
 def analyse(drive: Drive) -> None:
-    profiles.settle(drive)
+    profiles.pin_detector(drive)
     batch = results.ready(drive, drive.chunks.all())
     job: dict[str, Any] = {
         "detector": drive.detector,

@@ -32,7 +32,7 @@ def register(
     if fleet.webhooks.count() >= MAX_ENDPOINTS:
         message = _("A fleet can have %(most)d webhooks. Delete one first.") % {"most": MAX_ENDPOINTS}
         raise RefusedError("url", message)
-    _refuse_twin(fleet.webhooks.all(), url)
+    _refuse_duplicate(fleet.webhooks.all(), url)
     endpoint = fleet.webhooks.create(url=url, types=sorted(set(types)), active=active)
     _audit(actor, endpoint, "registered", types=endpoint.types)
     return endpoint, endpoint.secrets.create(value=new_secret()).value
@@ -46,7 +46,7 @@ def change(actor: Actor, endpoint: Endpoint, **fields: Any) -> Endpoint:
         endpoint.url = fields.get("url", endpoint.url)
         endpoint.types = sorted(set(fields.get("types", endpoint.types)))
         endpoint.active = fields.get("active", endpoint.active)
-        _refuse_twin(endpoint.fleet.webhooks.exclude(pk=endpoint.pk), endpoint.url)
+        _refuse_duplicate(endpoint.fleet.webhooks.exclude(pk=endpoint.pk), endpoint.url)
         endpoint.save(update_fields=["url", "types", "active"])
         if (differences := changes(before, _settings(endpoint))) or endpoint.url != old_url:
             _audit(actor, endpoint, "changed", **differences)
@@ -101,7 +101,7 @@ def _locked(endpoint: Endpoint) -> Iterator[Endpoint]:
         yield get_object_or_404(Endpoint.objects.select_for_update(), pk=endpoint.pk)
 
 
-def _refuse_twin(others: QuerySet[Endpoint], url: str) -> None:
+def _refuse_duplicate(others: QuerySet[Endpoint], url: str) -> None:
     # This also keeps a reload from making a second secret that nobody knows of.
     if others.filter(url=url).exists():
         raise RefusedError("url", _("A webhook with this address exists."), "duplicate")

@@ -17,7 +17,7 @@ from http.client import HTTPConnection, HTTPException
 from fitcheck.server.apps.events.targets import Target, is_public
 
 DEADLINE_S = 15.0  # for the whole exchange; Standard Webhooks suggests 15 to 30 s
-TRUST_KEPT_S = 60.0  # a change to the trusted certificates takes effect within this time
+TLS_CONTEXT_TTL_S = 60.0  # a change to the trusted certificates takes effect within this time
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class RefusedTargetError(Exception):
 def post(target: Target, headers: Mapping[str, str], body: bytes) -> Reply:
     deadline = time.monotonic() + DEADLINE_S
     try:
-        with _connect(target, deadline) as sock, _cut_off(sock, deadline):
+        with _connect(target, deadline) as sock, _enforce_deadline(sock, deadline):
             status = _exchange(sock, target, headers, body)
         _remaining_s(deadline)  # headers that were cut off look complete
     except (RefusedTargetError, OSError, HTTPException, UnicodeError) as error:
@@ -68,7 +68,7 @@ def _connect(target: Target, deadline: float) -> socket.socket:
 
 
 @contextmanager
-def _cut_off(sock: socket.socket, deadline: float) -> Iterator[None]:
+def _enforce_deadline(sock: socket.socket, deadline: float) -> Iterator[None]:
     """A socket's timeout starts afresh with every byte, so a receiver that drips would never meet it."""
     with sock.dup() as handle:  # TLS takes the original over
 
@@ -88,7 +88,7 @@ def _cut_off(sock: socket.socket, deadline: float) -> Iterator[None]:
 def _exchange(sock: socket.socket, target: Target, headers: Mapping[str, str], body: bytes) -> int:
     with closing(HTTPConnection(target.host, target.port)) as connection:
         if target.secure:
-            tls = _tls(ssl.get_default_verify_paths(), time.monotonic() // TRUST_KEPT_S)
+            tls = _tls(ssl.get_default_verify_paths(), time.monotonic() // TLS_CONTEXT_TTL_S)
             sock = tls.wrap_socket(sock, server_hostname=target.host.rstrip("."))
         connection.sock = sock
         connection.request("POST", target.path, body, {"Host": target.authority, **headers})

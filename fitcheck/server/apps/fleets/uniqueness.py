@@ -22,11 +22,11 @@ def fleet_lock(fleet: Fleet) -> Iterator[None]:
         yield
 
 
-def is_among(name: str, names: Iterable[str]) -> bool:
+def name_taken(name: str, names: Iterable[str]) -> bool:
     """In any case. SQLite folds case in ASCII only, so it is done here."""
     return name.casefold() in {other.casefold() for other in names}
 
 
-def giving_number(drivers: QuerySet[Driver], number: str) -> QuerySet[Driver]:
+def with_tablet_number(drivers: QuerySet[Driver], number: str) -> QuerySet[Driver]:
     """Those who give `number` at the tablet: their badge, or without one their staff number."""
     return drivers.filter(Q(badge__iexact=number) | Q(badge="", external_id__iexact=number))

@@ -13,7 +13,7 @@ from fitcheck.server.apps.learning.models import Promotion, Run
 from fitcheck.server.apps.learning.results import Results
 
 
-def in_force(fleet: Fleet) -> Promotion | None:
+def current_promotion(fleet: Fleet) -> Promotion | None:
     return fleet.promotions.filter(rolled_back_at=None).first()
 
 
@@ -41,7 +41,7 @@ def promote(admin: User, run: Run, name: str) -> None:
 @transaction.atomic
 def roll_back(admin: User, promotion: Promotion) -> None:
     """The promotion is named, so that a double click does not go back two steps."""
-    if promotion != in_force(_locked(admin.fleet)):
+    if promotion != current_promotion(_locked(admin.fleet)):
         raise RefusedError("model", _("That model is not the current one, so nothing was rolled back."))
     promotion.rolled_back_at = timezone.now()
     promotion.save(update_fields=["rolled_back_at"])

@@ -30,7 +30,7 @@ def histories(fleet: Fleet, latest: int | None = None) -> Iterator[list[Case]]:
     drivers = {_pseudonym(fleet, "driver", str(driver.pk)): driver for driver in fleet.drivers.all()}
     for name, driver in sorted(drivers.items()):
         rows = driver.checks.filter(status=Status.DONE).values_list("inputs", "measurements")[:latest]
-        if cases := [_disguised(as_case(*row), name, driver, fleet) for row in rows]:
+        if cases := [_pseudonymised(as_case(*row), name, driver, fleet) for row in rows]:
             yield cases[::-1]
 
 
@@ -38,7 +38,7 @@ def as_line(case: Case) -> str:
     return json.dumps(case.to_json(), allow_nan=False) + "\n"
 
 
-def _disguised(case: Case, name: str, driver: Driver, fleet: Fleet) -> Case:
+def _pseudonymised(case: Case, name: str, driver: Driver, fleet: Fleet) -> Case:
     age = case.at.year - driver.birth_year if driver.birth_year else None
     return replace(
         case,

@@ -25,7 +25,7 @@ logger = logging.getLogger(__name__)
 MOST_CASES = 10_000
 LATEST_PER_DRIVER = 2 * HISTORY_LIMIT
 # The cases are written inside the worker, which may share its interpreter with the verdicts.
-REST_PER_WORK = 3
+SLEEP_PER_CPU_S = 3
 MEMORY_BYTES = 8 * GB  # for each of its processes
 TIME_LIMIT_S = 4 * 3600
 FOLDER_PREFIX = "fitcheck-training-"
@@ -37,7 +37,7 @@ TOO_FEW = (
 TOO_SLOW = (
     f"The run was stopped after {TIME_LIMIT_S // 3600} hours. Train again when the server is less busy."
 )
-BROKE = "Training ended with an error, which is in the worker's log. The current model is unchanged."
+FAILED = "Training ended with an error, which is in the worker's log. The current model is unchanged."
 
 
 def train(run: Run) -> None:
@@ -51,7 +51,7 @@ def train(run: Run) -> None:
         runs.retry(run, status=Status.QUEUED, progress="")
     except (OSError, ValueError, KeyError):  # any other error leaves the lease to expire: a retry
         logger.exception("Training run %s failed", run.pk)
-        runs.fail(run, BROKE)
+        runs.fail(run, FAILED)
 
 
 def _train(run: Run, folder: Path) -> None:
@@ -72,7 +72,7 @@ def _train(run: Run, folder: Path) -> None:
     if status:
         errors = (folder / child.ERRORS).read_text(errors="replace")
         logger.error("Training run %s ended with status %d:\n%s", run.pk, status, errors[-4000:])
-        return runs.fail(run, BROKE)
+        return runs.fail(run, FAILED)
     return runs.update(
         run,
         status=Status.DONE,
@@ -96,7 +96,7 @@ def _write_cases(run: Run, path: Path) -> int:
             if written >= MOST_CASES:
                 break
             runs.renew(run, progress="Collecting the checks")
-            time.sleep(REST_PER_WORK * (time.thread_time() - spent_s))
+            time.sleep(SLEEP_PER_CPU_S * (time.thread_time() - spent_s))
             spent_s = time.thread_time()
     return rated_drivers
 

@@ -17,7 +17,7 @@ from fitcheck.server.apps.checks.summaries import heart_readings, reported
 from fitcheck.server.apps.drives.models import DriveFile
 from fitcheck.server.apps.fleets.models import Driver
 from fitcheck.server.apps.privacy.models import Retention
-from fitcheck.server.apps.privacy.personal_data import HOLDINGS, Holding
+from fitcheck.server.apps.privacy.personal_data import PERSONAL_TABLES, PersonalTable
 from fitcheck.server.apps.privacy.signal_files import signal_files
 
 ROWS_PER_QUERY = 200
@@ -25,7 +25,7 @@ ROWS_PER_QUERY = 200
 File = tuple[str, Iterable[bytes]]
 
 
-class _Outflow(io.RawIOBase):
+class _StreamBuffer(io.RawIOBase):
     """Cannot seek, so `zipfile` never goes back to what has been sent."""
 
     def __init__(self) -> None:
@@ -41,24 +41,24 @@ class _Outflow(io.RawIOBase):
 
 
 def archive(driver: Driver) -> Iterator[bytes]:
-    outflow = _Outflow()
-    with zipfile.ZipFile(outflow, "w") as packed:
+    buffer = _StreamBuffer()
+    with zipfile.ZipFile(buffer, "w") as packed:
         for name, chunks in _files(driver):
             entry = zipfile.ZipInfo(name, timezone.localtime(timezone=driver.depot.zone).timetuple()[:6])
             entry.compress_type = zipfile.ZIP_DEFLATED
             with packed.open(entry, "w") as file:
                 for chunk in chunks:
                     file.write(chunk)
-                    yield from outflow.drain()
-    yield from outflow.drain()
+                    yield from buffer.drain()
+    yield from buffer.drain()
 
 
 def _files(driver: Driver) -> Iterator[File]:
     context = {"driver": driver, "retention": Retention.of(driver.fleet), "now": timezone.now()}
     yield "README.txt", [_text("privacy/readme.txt", driver, context)]
     yield "checks.txt", _checks_in_words(driver)
-    for holding in HOLDINGS:
-        yield f"data/{holding.name}.jsonl", _json_lines(holding, driver)
+    for table in PERSONAL_TABLES:
+        yield f"data/{table.name}.jsonl", _json_lines(table, driver)
     uploads = Upload.objects.filter(duty_check__driver=driver)
     yield from _recordings(driver, "recordings", uploads, "duty_check__at")
     uploaded_drives = DriveFile.objects.filter(drive__driver=driver)
@@ -84,9 +84,9 @@ def _checks_in_words(driver: Driver) -> Iterator[bytes]:
         yield _text("privacy/checks.txt", driver, {"checks": described})
 
 
-def _json_lines(holding: Holding, driver: Driver) -> Iterator[bytes]:
-    for page in _pages(holding.rows(driver)):
-        rows = page.values(*holding.columns)
+def _json_lines(table: PersonalTable, driver: Driver) -> Iterator[bytes]:
+    for page in _pages(table.rows(driver)):
+        rows = page.values(*table.columns)
         yield "".join(json.dumps(row, cls=DjangoJSONEncoder) + "\n" for row in rows).encode()
 
 

@@ -10,7 +10,7 @@ from fitcheck.server.apps.accounts.throttle import unlock
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.models import Driver, User
 from fitcheck.server.apps.idempotency.models import IdempotentReply
-from fitcheck.server.apps.privacy import secure_delete as remnants
+from fitcheck.server.apps.privacy import secure_delete
 
 ID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
@@ -31,7 +31,7 @@ def erase(driver: Driver, by: User) -> None:
             unlock(locked.user)  # forgets failed sign-ins
             locked.user.delete()
         locked.delete()
-        transaction.on_commit(remnants.scrub, robust=True)  # a full disk is logged; the erasure stands
+        transaction.on_commit(secure_delete.scrub, robust=True)  # a full disk is logged; the erasure stands
 
 
 def _delete_replies(driver: Driver, ids: list[object]) -> None:

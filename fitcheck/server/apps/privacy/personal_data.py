@@ -13,7 +13,7 @@ from fitcheck.server.apps.fleets.models import Driver, User
 
 
 @dataclass(frozen=True)
-class Holding:
+class PersonalTable:
     name: str
     model: type[Model]
     path: str  # from the model to the driver's id
@@ -28,20 +28,20 @@ class Holding:
         return [field.attname for field in fields if field.name not in self.withheld]
 
 
-HOLDINGS = (
-    Holding("driver", Driver, "pk", withheld=("pin_hash",)),
-    Holding("login", User, "driver", withheld=("password",)),
-    Holding("checks", Check, "driver"),
-    Holding("verdicts", Verdict, "duty_check__driver"),
-    Holding("decisions", Decision, "duty_check__driver"),
-    Holding("comments", Comment, "duty_check__driver"),
-    Holding("baseline-changes", BaselineChange, "driver"),
-    Holding("shifts", Shift, "driver"),
-    Holding("drives", Drive, "driver"),
-    Holding("drive-chunks", Chunk, "drive__driver"),
-    Holding("drive-episodes", Episode, "drive__driver"),
-    Holding("alerts", Alert, "duty_check__driver"),
-    Holding("events", Event, "driver"),
-    Holding("webhook-deliveries", Delivery, "event__driver"),
-    Holding("audit", Entry, "driver_id"),
+PERSONAL_TABLES = (
+    PersonalTable("driver", Driver, "pk", withheld=("pin_hash",)),
+    PersonalTable("login", User, "driver", withheld=("password",)),
+    PersonalTable("checks", Check, "driver"),
+    PersonalTable("verdicts", Verdict, "duty_check__driver"),
+    PersonalTable("decisions", Decision, "duty_check__driver"),
+    PersonalTable("comments", Comment, "duty_check__driver"),
+    PersonalTable("baseline-changes", BaselineChange, "driver"),
+    PersonalTable("shifts", Shift, "driver"),
+    PersonalTable("drives", Drive, "driver"),
+    PersonalTable("drive-chunks", Chunk, "drive__driver"),
+    PersonalTable("drive-episodes", Episode, "drive__driver"),
+    PersonalTable("alerts", Alert, "duty_check__driver"),
+    PersonalTable("events", Event, "driver"),
+    PersonalTable("webhook-deliveries", Delivery, "event__driver"),
+    PersonalTable("audit", Entry, "driver_id"),
 )

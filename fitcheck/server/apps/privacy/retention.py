@@ -16,9 +16,8 @@ from fitcheck.server.apps.checks.models import BaselineAction, BaselineChange, C
 from fitcheck.server.apps.drives.models import Chunk, Drive, DriveFile
 from fitcheck.server.apps.events.models import Delivery, Event
 from fitcheck.server.apps.fleets.models import Fleet
-from fitcheck.server.apps.idempotency import models as idempotency
-from fitcheck.server.apps.idempotency.models import IdempotentReply
-from fitcheck.server.apps.privacy import secure_delete as remnants
+from fitcheck.server.apps.idempotency.models import KEPT_FOR, IdempotentReply
+from fitcheck.server.apps.privacy import secure_delete
 from fitcheck.server.apps.privacy.models import Retention
 
 # These are copies and working records, so no fleet has a reason to keep them longer.
@@ -30,7 +29,7 @@ FIXED_PERIODS = (
     (_("Planned shifts"), SHIFT_DAYS),
     (_("Events and webhook logs"), EVENT_DAYS),
     (_("Records of e-mail alerts"), ALERT_DAYS),
-    (_("Stored API replies"), idempotency.KEPT_FOR.days),
+    (_("Stored API replies"), KEPT_FOR.days),
 )
 
 ROWS_PER_SEARCH = 5000
@@ -51,7 +50,7 @@ def apply_some() -> bool:
                 return False
             time.sleep(PAUSE_S)
         _delete(model, keys)
-    transaction.on_commit(remnants.flush)
+    transaction.on_commit(secure_delete.flush)
     return True
 
 
@@ -102,7 +101,7 @@ def expired_in_fleet(retention: Retention, now: datetime) -> list[QuerySet]:
 def expired_everywhere(now: datetime) -> list[QuerySet]:
     being_sent = Delivery.objects.filter(due_at__isnull=False, event__isnull=False).values("event")
     return [
-        IdempotentReply.objects.filter(created_at__lt=now - idempotency.KEPT_FOR),
+        IdempotentReply.objects.filter(created_at__lt=now - KEPT_FOR),
         Alert.objects.filter(due_at=None, created_at__lt=now - timedelta(days=ALERT_DAYS)),
         Event.objects.filter(created_at__lt=now - timedelta(days=EVENT_DAYS)).exclude(pk__in=being_sent),
         Delivery.objects.filter(due_at=None, created_at__lt=now - timedelta(days=EVENT_DAYS)),

@@ -25,7 +25,7 @@ TO_REPEAT = {
 LATER_CHECKS = "SELECT count(*) FROM old.checks_check WHERE id NOT IN (SELECT id FROM main.checks_check)"
 
 
-def undone(restored: Path, replaced: Path) -> list[str]:
+def restore_diff(restored: Path, replaced: Path) -> list[str]:
     """Lines for a person."""
     try:
         with sqlite.opened(restored) as database:

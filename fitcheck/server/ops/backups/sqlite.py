@@ -6,14 +6,14 @@ from pathlib import Path
 
 from fitcheck.server.ops.backups.archive import BackupError
 
-PATIENCE_S = 30  # as the server's own connections have
+BUSY_TIMEOUT_S = 30  # as the server's own connections have
 FIRST_MIGRATION = ("fleets", "0001_initial")
 
 
 def opened(path: Path, mode: str = "ro") -> closing[sqlite3.Connection]:
     """Never creates the file."""
     address = f"{path.resolve().as_uri()}?mode={mode}"
-    return closing(sqlite3.connect(address, uri=True, timeout=PATIENCE_S, isolation_level=None))
+    return closing(sqlite3.connect(address, uri=True, timeout=BUSY_TIMEOUT_S, isolation_level=None))
 
 
 def tables(database: sqlite3.Connection) -> list[str]:
@@ -27,7 +27,7 @@ def migrations(database: sqlite3.Connection) -> set[tuple[str, str]]:
     return set(database.execute("SELECT app, name FROM django_migrations"))
 
 
-def require_sound(path: Path, called: str) -> None:
+def check_integrity(path: Path, called: str) -> None:
     try:
         with opened(path) as database:
             (finding,) = database.execute("PRAGMA integrity_check(1)").fetchone()

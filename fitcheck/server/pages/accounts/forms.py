@@ -84,7 +84,7 @@ class EnrolForm(OwnPasswordForm):
         self.device = device
 
     def clean_code(self) -> None:
-        if not totp.proves(self.device, self.cleaned_data["code"]):
+        if not totp.verify_enrolment(self.device, self.cleaned_data["code"]):
             raise ValidationError(_("This code is wrong. Check that the phone's clock is right."))
 
 
@@ -103,7 +103,7 @@ class CodeForm(forms.Form):
         self.user, self.recovered = user, False
 
     def clean_code(self) -> None:
-        self.recovered = totp.spend(self.user, self.cleaned_data["code"])
+        self.recovered = totp.use_code(self.user, self.cleaned_data["code"])
 
 
 class OwnPinForm(OwnPasswordForm):

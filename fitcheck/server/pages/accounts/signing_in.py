@@ -19,8 +19,8 @@ from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.models import User
 from fitcheck.server.pages.accounts.forms import CodeForm, SignInForm
 
-HALFWAY = "halfway"
-HALFWAY_S = 600  # time enough to fetch a phone
+PENDING_LOGIN = "halfway"
+PENDING_LOGIN_S = 600  # time enough to fetch a phone
 
 
 class SignIn(LoginView):
@@ -34,11 +34,11 @@ class SignIn(LoginView):
         if not totp.is_on(user):
             return super().form_valid(form)
         logout(self.request)
-        self.request.session[HALFWAY] = {
+        self.request.session[PENDING_LOGIN] = {
             "user": str(user.pk),
             "password": user.get_session_auth_hash(),
             "backend": user.backend,
-            "until": time() + HALFWAY_S,
+            "until": time() + PENDING_LOGIN_S,
             "next": self.get_success_url(),
         }
         return redirect("login-code")
@@ -47,27 +47,27 @@ class SignIn(LoginView):
 @login_not_required
 @require_http_methods(["GET", "POST"])
 def second_step(request: HttpRequest) -> HttpResponse:
-    halfway = request.session.get(HALFWAY)
-    user = _waiting(halfway) if halfway else None
+    pending = request.session.get(PENDING_LOGIN)
+    user = _pending_user(pending) if pending else None
     if user is None:
-        if request.session.pop(HALFWAY, None):
+        if request.session.pop(PENDING_LOGIN, None):
             messages.info(request, _("This sign-in is out of date. Start again with your password."))
         return redirect("login")
     form = CodeForm(user, request.POST if request.method == "POST" else None)
     if not form.is_valid():
         return render(request, "registration/code.html", {"form": form})
-    halfway = request.session.pop(HALFWAY)
-    login(request, user, halfway["backend"])
+    pending = request.session.pop(PENDING_LOGIN)
+    login(request, user, pending["backend"])
     if form.recovered:
         record(user, Act.CHANGED_SECOND_FACTOR, subject=user, change="used_recovery_code")
         message = _("That recovery code is now used. Codes left: %(count)d.")
         messages.warning(request, message % {"count": totp.recovery_codes_left(user)})
-    return HttpResponseRedirect(halfway["next"])
+    return HttpResponseRedirect(pending["next"])
 
 
-def _waiting(halfway: dict[str, Any]) -> User | None:
+def _pending_user(pending: dict[str, Any]) -> User | None:
     """The person who gave their password, unless something has changed since."""
-    user = User.objects.filter(pk=halfway["user"], is_active=True).first()
-    if user is None or time() > halfway["until"] or not totp.is_on(user):
+    user = User.objects.filter(pk=pending["user"], is_active=True).first()
+    if user is None or time() > pending["until"] or not totp.is_on(user):
         return None
-    return user if constant_time_compare(user.get_session_auth_hash(), halfway["password"]) else None
+    return user if constant_time_compare(user.get_session_auth_hash(), pending["password"]) else None

@@ -68,11 +68,11 @@ def _levels(drive: Drive, times: Axis, drowsy: list[tuple[float, float]]) -> Plo
     for span in drowsy:
         plot.zone("plot-band tone-unfit", x=span)
     plot.line([(times.low, THRESHOLD), (times.high, THRESHOLD)], "thin tone-unfit")
-    plot.line(((times.low + at_s + MINUTE_S / 2, level) for at_s, level in _broken(drive.trace)), "thin")
+    plot.line(((times.low + at_s + MINUTE_S / 2, level) for at_s, level in _with_gaps(drive.trace)), "thin")
     return plot
 
 
-def _broken(trace: list[list[float]]) -> Iterator[tuple[float, float]]:
+def _with_gaps(trace: list[list[float]]) -> Iterator[tuple[float, float]]:
     """With a gap wherever a minute is missing."""
     last_s = math.inf
     for at_s, level in trace:

@@ -30,7 +30,7 @@ def models_page(request: HttpRequest) -> HttpResponse:
     context = _training(admin)
     recent = performance.performance(admin.fleet, context["version"])
     context |= {
-        "promotion": adoption.in_force(admin.fleet),
+        "promotion": adoption.current_promotion(admin.fleet),
         "promotions": admin.fleet.promotions.all()[:PROMOTIONS_SHOWN],
         "recent": recent,
         "calibration": figures.rows(recent.accuracy.calibration) if recent.accuracy else [],

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_http_methods, require_POST, req
 
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.models import Depot, Role
-from fitcheck.server.apps.fleets.uniqueness import is_among
+from fitcheck.server.apps.fleets.uniqueness import name_taken
 from fitcheck.server.pages.office.editing import posted, with_fleet_lock
 
 
@@ -43,12 +43,12 @@ class DepotForm(forms.ModelForm):
     def clean_name(self) -> str:
         name: str = self.cleaned_data["name"]
         others = self.instance.fleet.depots.exclude(pk=self.instance.pk)
-        if "name" in self.changed_data and is_among(name, others.values_list("name", flat=True)):
+        if "name" in self.changed_data and name_taken(name, others.values_list("name", flat=True)):
             raise ValidationError(_("Another depot has this name."))
         return name
 
 
-def why_it_stays(depot: Depot) -> str:
+def deletion_blocker(depot: Depot) -> str:
     """Why the depot cannot be deleted, or nothing if it can."""
     if depot.checks.exists():
         return str(_("Checks were taken at this depot, so it cannot be deleted."))
@@ -79,7 +79,7 @@ def edit_depot(request: HttpRequest, depot_id: UUID | None = None) -> HttpRespon
         depot = get_object_or_404(depots, pk=depot_id)
     else:
         depot = Depot(fleet=admin.fleet, time_zone=depots.values_list("time_zone", flat=True).last() or "UTC")
-    context = {"saved_name": depot.name, "why_it_stays": depot_id and why_it_stays(depot)}
+    context = {"saved_name": depot.name, "deletion_blocker": depot_id and deletion_blocker(depot)}
     form = DepotForm(posted(request), instance=depot)
     if form.is_valid():
         form.save()
@@ -92,7 +92,7 @@ def edit_depot(request: HttpRequest, depot_id: UUID | None = None) -> HttpRespon
 @with_fleet_lock
 def delete_depot(request: HttpRequest, depot_id: UUID) -> HttpResponse:
     depot = get_object_or_404(depots_for(signed_in(request, Role.ADMIN)), pk=depot_id)
-    if reason := why_it_stays(depot):
+    if reason := deletion_blocker(depot):
         messages.error(request, reason)
     else:
         depot.delete()

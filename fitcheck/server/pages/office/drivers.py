@@ -18,8 +18,8 @@ from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Depot, Driver, Role, User
 from fitcheck.server.apps.fleets.pins import PIN_FIELDS, set_pin, validate_pin
-from fitcheck.server.apps.fleets.uniqueness import giving_number
-from fitcheck.server.pages.office.editing import offer, posted, with_fleet_lock
+from fitcheck.server.apps.fleets.uniqueness import with_tablet_number
+from fitcheck.server.pages.office.editing import posted, set_choices, with_fleet_lock
 from fitcheck.server.pages.office.logins import LoginForm, link_page, set_access
 from fitcheck.server.pages.office.roster.columns import plain
 
@@ -45,7 +45,7 @@ class SearchForm(forms.Form):
     def __init__(self, admin: User, data: Any) -> None:
         super().__init__(data)
         self.admin = admin
-        offer(self.fields["depot"], depots_for(admin))
+        set_choices(self.fields["depot"], depots_for(admin))
 
     def found(self) -> list[Driver]:
         """Matched and sorted here, since SQLite knows neither accents nor case beyond ASCII."""
@@ -104,7 +104,7 @@ class DriverForm(forms.ModelForm):
         super().__init__(data, instance=driver)
         self.admin = admin
         self.others = drivers_for(admin).exclude(pk=driver.pk)
-        offer(self.fields["depot"], depots_for(admin))
+        set_choices(self.fields["depot"], depots_for(admin))
         if driver._state.adding:
             del self.fields["active"], self.initial["depot"]
 
@@ -116,7 +116,7 @@ class DriverForm(forms.ModelForm):
             message = _("%(name)s has this staff number.")
             raise ValidationError({"external_id": message % {"name": other.name}})
         given = badge or number
-        if other := giving_number(self.others, given).first():
+        if other := with_tablet_number(self.others, given).first():
             message = _("%(name)s also gives the number %(number)s at the tablet. Use another badge.")
             raise ValidationError({"badge": message % {"name": other.name, "number": given}})
 

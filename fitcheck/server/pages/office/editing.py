@@ -44,7 +44,7 @@ def link_to_show(request: HttpRequest, path: str) -> str:
     return request.build_absolute_uri(path)
 
 
-def offer(field: forms.Field, choices: Any) -> None:
+def set_choices(field: forms.Field, choices: Any) -> None:
     """Fill a choice of depots. Where there is only one, it is chosen already."""
     assert isinstance(field, forms.ModelChoiceField)
     field.queryset = choices

@@ -15,7 +15,7 @@ from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.keys import digest, issue_key, revoke_key
 from fitcheck.server.apps.fleets.models import Fleet, Role
-from fitcheck.server.apps.fleets.uniqueness import is_among
+from fitcheck.server.apps.fleets.uniqueness import name_taken
 from fitcheck.server.pages.office.editing import link_to_show, posted, with_fleet_lock
 
 
@@ -42,7 +42,7 @@ class KeyForm(forms.Form):
     def clean_name(self) -> str:
         # This also keeps a reload from making a second key that nobody knows of.
         name: str = self.cleaned_data["name"]
-        if is_among(name, self.fleet.keys.filter(revoked_at=None).values_list("name", flat=True)):
+        if name_taken(name, self.fleet.keys.filter(revoked_at=None).values_list("name", flat=True)):
             raise ValidationError(_("A key with this name exists. Revoke it, or choose another name."))
         return name
 

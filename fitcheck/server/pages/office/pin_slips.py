@@ -18,7 +18,7 @@ from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_i
 from fitcheck.server.apps.fleets.models import Depot, Driver, Role, User
 from fitcheck.server.apps.fleets.pins import PIN_FIELDS, new_pin, set_pin
 from fitcheck.server.apps.fleets.uniqueness import fleet_lock
-from fitcheck.server.pages.office.editing import offer, posted
+from fitcheck.server.pages.office.editing import posted, set_choices
 
 
 class SlipsForm(forms.Form):
@@ -38,7 +38,7 @@ class SlipsForm(forms.Form):
     def __init__(self, admin: User, data: Any) -> None:
         super().__init__(data)
         self.admin = admin
-        offer(self.fields["depot"], depots_for(admin))
+        set_choices(self.fields["depot"], depots_for(admin))
 
     def drivers(self) -> QuerySet[Driver]:
         drivers = drivers_for(self.admin).filter(active=True).select_related("depot")

@@ -15,7 +15,7 @@ from django.views.decorators.http import require_http_methods, require_safe
 from fitcheck.server.apps.accounts import totp
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.models import Depot, Role, User
-from fitcheck.server.pages.office.editing import offer, posted, with_fleet_lock
+from fitcheck.server.pages.office.editing import posted, set_choices, with_fleet_lock
 from fitcheck.server.pages.office.logins import LoginForm, link_page, set_access
 
 
@@ -43,7 +43,7 @@ class StaffForm(LoginForm):
 
     def __init__(self, admin: User, person: User, data: Any) -> None:
         super().__init__(data, instance=person, initial={"role": person.role, "active": person.is_active})
-        offer(self.fields["depots"], depots_for(admin))
+        set_choices(self.fields["depots"], depots_for(admin))
         if person._state.adding:
             del self.fields["active"]
         else:

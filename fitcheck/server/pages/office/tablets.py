@@ -19,8 +19,8 @@ from fitcheck.server.apps.accounts import pairing
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.models import Role, Tablet, User
-from fitcheck.server.apps.fleets.uniqueness import is_among
-from fitcheck.server.pages.office.editing import is_local, link_to_show, offer, posted, with_fleet_lock
+from fitcheck.server.apps.fleets.uniqueness import name_taken
+from fitcheck.server.pages.office.editing import is_local, link_to_show, posted, set_choices, with_fleet_lock
 
 
 class TabletForm(forms.ModelForm):
@@ -34,13 +34,13 @@ class TabletForm(forms.ModelForm):
 
     def __init__(self, admin: User, tablet: Tablet | None, data: Any) -> None:
         super().__init__(data, instance=tablet)
-        offer(self.fields["depot"], depots_for(admin))
+        set_choices(self.fields["depot"], depots_for(admin))
 
     def clean(self) -> None:
         name, depot = self.cleaned_data.get("name"), self.cleaned_data.get("depot")
         if name and depot:
             others = depot.tablets.filter(revoked_at=None).exclude(pk=self.instance.pk)
-            if is_among(name, others.values_list("name", flat=True)):
+            if name_taken(name, others.values_list("name", flat=True)):
                 raise ValidationError({"name": _("Another tablet at this depot has this name.")})
 
 

@@ -38,14 +38,14 @@ def drawn(wave: Waveform, window_s: tuple[float, float], points_hz: float) -> Dr
     if np.count_nonzero(np.isfinite(samples)) < 2:
         return None
     block = round(DRIFT_S * wave.rate_hz)
-    height = _fitted(_level(samples, block), block)
+    height = _scaled(_detrended(samples, block), block)
     kept = np.arange(len(height))
     if wave.rate_hz > points_hz:
         kept = _extremes(height, math.ceil(2 * wave.rate_hz / points_hz))
     return Drawn(wave.start_s + (first + kept) / wave.rate_hz, height[kept])
 
 
-def _level(samples: Floats, block: int) -> Floats:
+def _detrended(samples: Floats, block: int) -> Floats:
     known = np.isfinite(samples)
     filled = np.where(known, samples, 0)
     filled = filled / (np.abs(filled).max() or 1)  # first, so that no unit can overflow
@@ -53,7 +53,7 @@ def _level(samples: Floats, block: int) -> Floats:
     return filled - np.divide(total, share, out=np.full(len(samples), np.nan), where=known)
 
 
-def _fitted(level: Floats, block: int) -> Floats:
+def _scaled(level: Floats, block: int) -> Floats:
     """Scaled to the usual beat, so that one jolt runs off the plot and does not flatten the rest."""
     known = level[np.isfinite(level)]
     blocks = np.array_split(known, max(1, len(known) // block))

@@ -6,7 +6,7 @@ from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.urls import reverse
 
-from fitcheck.server.apps.accounts.pairing import holder_of
+from fitcheck.server.apps.accounts.pairing import tablet_by_secret
 from fitcheck.server.apps.fleets.models import Tablet
 
 COOKIE = "fitcheck_tablet"
@@ -16,7 +16,7 @@ LIFETIME = timedelta(days=400)  # the longest that browsers allow; each use rene
 def tablet_of(request: HttpRequest) -> Tablet | None:
     """Also a revoked one."""
     secret = request.COOKIES.get(COOKIE)
-    return holder_of(secret) if secret else None
+    return tablet_by_secret(secret) if secret else None
 
 
 def working_tablet(request: HttpRequest) -> Tablet | None:

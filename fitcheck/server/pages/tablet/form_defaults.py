@@ -10,7 +10,7 @@ from fitcheck.sleepiness.diary import NO_ROOM_FOR_SLEEP_H, USUAL_DAY_H
 from fitcheck.sleepiness.sleeps import Sleep
 from fitcheck.sleepiness.times import HOUR, clock_hour
 
-HABIT_REPORTS = 10  # two working weeks, so that a new roster soon shows
+RECENT_REPORTS = 10  # two working weeks, so that a new roster soon shows
 STEP = timedelta(minutes=15)  # of the buttons that change a time
 # Only where the pickers start for a driver whom we do not know yet.
 FIRST_WAKING_H, FIRST_SLEEP, FIRST_SHIFT = 7.0, 7.5 * HOUR, 8 * HOUR
@@ -21,7 +21,7 @@ SHORTEST_NIGHT = 3 * HOUR
 
 def likely_sleeps(earlier: Sequence[Case], now: datetime, zone: ZoneInfo, kind: str) -> list[Sleep]:
     """The longest sleep first. `earlier` is newest first."""
-    reports = [case for case in earlier if case.sleeps][:HABIT_REPORTS]
+    reports = [case for case in earlier if case.sleeps][:RECENT_REPORTS]
     # Offering the habit again would let a retest replace a bad night with one tap.
     if reports and _same_day(reports[0], now, kind):
         return sorted(reports[0].sleeps, key=_length, reverse=True)
@@ -45,7 +45,7 @@ def likely_shift_end(earlier: Sequence[Case], now: datetime, planned: datetime |
     shifts = [(case.at, case.shift_end) for case in earlier if case.shift_end and case.kind == "pre_shift"]
     if shifts and shifts[0][1] > now + HOUR and now - shifts[0][0] <= NO_ROOM_FOR_SLEEP_H * HOUR:
         return shifts[0][1]
-    length = _median([end - start for start, end in shifts[:HABIT_REPORTS]], FIRST_SHIFT)
+    length = _median([end - start for start, end in shifts[:RECENT_REPORTS]], FIRST_SHIFT)
     return _on_step(now + max(length, HOUR) + STEP / 2)
 
 

@@ -13,8 +13,7 @@ from fitcheck.server.apps.checks.current_model import current_model
 from fitcheck.server.apps.checks.models import Check, Kind, Outcome, Verdict
 from fitcheck.server.apps.checks.schedule import planned_end
 from fitcheck.server.pages.checks.forms import CommentForm
-from fitcheck.server.pages.tablet import form_defaults as habits
-from fitcheck.server.pages.tablet import reaction_need, visits
+from fitcheck.server.pages.tablet import form_defaults, reaction_need, visits
 from fitcheck.server.pages.tablet.visits import Visit
 from fitcheck.sleepiness import Case
 
@@ -48,11 +47,11 @@ def opening(visit: Visit) -> dict[str, Any]:
         "sleeps": {
             kind: [
                 {"start": sleep.start, "end": sleep.end}
-                for sleep in habits.likely_sleeps(earlier, now, zone, kind)
+                for sleep in form_defaults.likely_sleeps(earlier, now, zone, kind)
             ]
             for kind in Kind.values
         },
-        "shift_end": habits.likely_shift_end(earlier, now, planned_end(driver, now)),
+        "shift_end": form_defaults.likely_shift_end(earlier, now, planned_end(driver, now)),
         "recording": _recording_need(visit),
         "reaction": reaction_need.plan(case, earlier, policy, current_model(driver.fleet)),
         "provisional_bytes": reaction_need.PROVISIONAL_BYTES,

@@ -5,7 +5,7 @@ from django.test import Client
 from django.urls import reverse
 from django.utils import timezone
 
-from fitcheck.server.apps.accounts.create_fleet import found_fleet
+from fitcheck.server.apps.accounts.create_fleet import create_fleet
 from fitcheck.server.apps.accounts.pairing import start_pairing
 from fitcheck.server.apps.audit.models import Entry
 from fitcheck.server.apps.checks.decisions import decide
@@ -92,7 +92,7 @@ def test_each_way_into_a_drivers_account_is_logged_against_the_driver(world):
 
 
 def test_a_fleets_first_admin_is_the_systems_act(db):
-    found_fleet({"fleet": "n", "name": "N", "depot": "D", "time_zone": "UTC", "admin": "kim", "email": ""})
+    create_fleet({"fleet": "n", "name": "N", "depot": "D", "time_zone": "UTC", "admin": "kim", "email": ""})
     assert logged("act", "actor_kind", "details__after__role") == [("changed_login", "system", "admin")]
 
 

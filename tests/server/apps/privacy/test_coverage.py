@@ -8,7 +8,7 @@ from django.utils import timezone
 from fitcheck.server.apps.fleets.models import Driver, Fleet, User
 from fitcheck.server.apps.privacy import retention
 from fitcheck.server.apps.privacy.models import Retention
-from fitcheck.server.apps.privacy.personal_data import HOLDINGS
+from fitcheck.server.apps.privacy.personal_data import PERSONAL_TABLES
 
 ABOUT_NO_DRIVER = {
     "accounts.RecoveryCode",  # two-factor sign-in is for staff
@@ -65,7 +65,9 @@ def goes_with(model, roots):
 @pytest.mark.parametrize("model", MODELS, ids=lambda model: model._meta.label)
 def test_a_table_is_downloaded_expires_and_is_erased(model):
     label, now = model._meta.label, timezone.now()
-    assert model in {each.model for each in HOLDINGS} or label in NOT_A_TABLE_IN_THE_DOWNLOAD, "add a Holding"
+    assert model in {each.model for each in PERSONAL_TABLES} or label in NOT_A_TABLE_IN_THE_DOWNLOAD, (
+        "add a PersonalTable"
+    )
     if label in NAMELESS_AND_PERMANENT:
         return
     expiring = [

@@ -9,7 +9,7 @@ from fitcheck.recordings import Intervals, Recording, Waveform, read
 from fitcheck.server.apps.audit.models import Act, Entry
 from fitcheck.server.apps.checks.models import Upload
 from fitcheck.server.apps.privacy import download
-from fitcheck.server.apps.privacy.personal_data import HOLDINGS
+from fitcheck.server.apps.privacy.personal_data import PERSONAL_TABLES
 from fitcheck.server.apps.privacy.signal_files import signal_files
 from fitcheck.simulator import csv_file, simulate
 from tests.recordings.devices import FILES
@@ -28,7 +28,7 @@ def test_a_driver_gets_every_record_in_words_and_as_json_without_secrets_or_coll
     assert NAME in files["README.txt"].decode()
     for words in ("Verdict: Unfit", "Own rating: 9", "Heart rate: ", "Stood down", REASON, COMMENT):
         assert words in files["checks.txt"].decode()
-    tables = {each.name: files[f"data/{each.name}.jsonl"].splitlines() for each in HOLDINGS}
+    tables = {each.name: files[f"data/{each.name}.jsonl"].splitlines() for each in PERSONAL_TABLES}
     assert [name for name, lines in tables.items() if not lines] == []
     (check,) = map(json.loads, tables["checks"])
     assert check["measurements"] == driver.checks.get().measurements

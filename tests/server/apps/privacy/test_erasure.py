@@ -11,7 +11,7 @@ from fitcheck.server.apps.audit.models import Act, Entry
 from fitcheck.server.apps.checks import assessment, queue
 from fitcheck.server.apps.checks.models import Check, Verdict
 from fitcheck.server.apps.idempotency.models import IdempotentReply
-from fitcheck.server.apps.privacy import secure_delete as remnants
+from fitcheck.server.apps.privacy import secure_delete
 from fitcheck.server.apps.privacy.erasure import erase
 from tests.fleet_fixtures import World, good_recording
 from tests.server.apps.privacy.history import (
@@ -86,10 +86,10 @@ def test_checks_in_flight_end_quietly(transactional_db, monkeypatch):
     assert (Check.objects.count(), Verdict.objects.count()) == (0, 0)
 
 
-@pytest.mark.parametrize("largest_bytes", [remnants.LARGEST_REWRITE_BYTES, 0], ids=["small", "large"])
+@pytest.mark.parametrize("largest_bytes", [secure_delete.LARGEST_REWRITE_BYTES, 0], ids=["small", "large"])
 @pytest.mark.only_on("sqlite")
 def test_no_deleted_bytes_linger_in_sqlite_s_files(transactional_db, monkeypatch, largest_bytes):
-    monkeypatch.setattr(remnants, "LARGEST_REWRITE_BYTES", largest_bytes)
+    monkeypatch.setattr(secure_delete, "LARGEST_REWRITE_BYTES", largest_bytes)
     world = World("ours")
     driver = well_known_driver(world)
     traces = [*(text.encode() for text in IDENTIFIERS), bytes(driver.checks.get().upload.deflated)[60:90]]

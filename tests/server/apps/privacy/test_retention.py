@@ -167,7 +167,7 @@ def test_a_task_deletes_for_one_turn_and_enqueues_the_rest(
     monkeypatch.setattr(retention, "TURN_S", -1)
     monkeypatch.setattr(retention, "ROWS_PER_BATCH", 1)
     monkeypatch.setattr(
-        retention.remnants, "flush", lambda: None
+        retention.secure_delete, "flush", lambda: None
     )  # it cannot run inside the test's transaction
     for _ in range(2):
         world.assessed(recording=None, kss=3)

@@ -50,7 +50,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
             "That number and PIN do not match, or the PIN is locked. "
             "After %(tries)d wrong tries it locks for %(minutes)d minutes."
         ) % {"tries": badges.PIN_TRIES, "minutes": badges.LOCK_MINUTES}
-        return _no("no_match", message, 403)
+        return _error("no_match", message, 403)
     # Tablets of an unnamed model may differ, so each keeps its own reaction baselines.
     return JsonResponse(screens.opening(visits.begin(driver, tablet, tablet.model or f"Tablet {tablet.pk}")))
 
@@ -59,7 +59,7 @@ def sign_in(request: HttpRequest) -> HttpResponse:
 def begin_own(request: HttpRequest) -> HttpResponse:
     driver = get_object_or_404(drivers_for(signed_in(request, Role.DRIVER)))
     if not driver.active:
-        return _no("driver_inactive", _("This driver is deactivated. Ask an admin."), 403)
+        return _error("driver_inactive", _("This driver is deactivated. Ask an admin."), 403)
     agent = request.headers.get("User-Agent", "")
     device = next((name for name in OWN_DEVICES if name in agent), "computer")
     return JsonResponse(screens.opening(visits.begin(driver, None, f"Own {device}")))
@@ -82,12 +82,12 @@ def provisional(request: HttpRequest) -> HttpResponse:
 def hand_in(request: HttpRequest) -> HttpResponse:
     visit = visits.read_ticket(request.headers.get("X-Ticket", ""))
     if visit is None:
-        return _no("bad_ticket", _("The check is too old to accept. Take a new one."), 403)
+        return _error("bad_ticket", _("The check is too old to accept. Take a new one."), 403)
     check_id = intake.check_id_for(visit.driver, visit.token)
     # Whatever has changed since, a check that arrived before must not be reported as refused.
     if not visit.driver.checks.filter(pk=check_id).exists():
         if visit.withdrawn:
-            return _no("revoked", _("This tablet was revoked. Take a new check on another one."), 403)
+            return _error("revoked", _("This tablet was revoked. Take a new check on another one."), 403)
         try:
             submission = AnswersForm(request.POST, request.FILES).submission_for(visit)
             intake.submit(visit.driver, submission, visit.token, begun_at=visit.begun_at)
@@ -111,12 +111,14 @@ def comment(request: HttpRequest, check_id: UUID) -> HttpResponse:
     check = get_object_or_404(_visit(request).driver.checks, pk=check_id)
     form = CommentForm(request.POST)
     if not form.is_valid():
-        return _no("invalid", str(form.errors["text"][0]), 400)
+        return _error("invalid", str(form.errors["text"][0]), 400)
     text = form.cleaned_data["text"]
     # The same words again are a second try after a lost reply.
     if not check.comments.filter(text=text).exists():
         if check.comments.count() >= MOST_COMMENTS:
-            return _no("invalid", _("This check has no room for more comments. Talk to your manager."), 400)
+            return _error(
+                "invalid", _("This check has no room for more comments. Talk to your manager."), 400
+            )
         check.comments.create(text=text)
     return JsonResponse({"saved": True, "message": _("Your comment is saved.")})
 
@@ -136,7 +138,7 @@ def _visit(request: HttpRequest) -> Visit:
 
 
 def _unpaired() -> JsonResponse:
-    return _no("unpaired", _("This tablet is not paired. Ask an admin."), 403)
+    return _error("unpaired", _("This tablet is not paired. Ask an admin."), 403)
 
 
 def _refused(refusal: RefusedError) -> JsonResponse:
@@ -145,5 +147,5 @@ def _refused(refusal: RefusedError) -> JsonResponse:
     return JsonResponse(reply, status=409 if refusal.code == "still_assessing" else 400)
 
 
-def _no(code: str, message: str, status: int) -> JsonResponse:
+def _error(code: str, message: str, status: int) -> JsonResponse:
     return JsonResponse({"code": code, "message": message}, status=status)

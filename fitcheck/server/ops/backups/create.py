@@ -58,7 +58,7 @@ def _snapshot(source: Path, copy: Path) -> None:
     copy.touch(mode=0o600)
     with sqlite.opened(source, "rw") as database:  # a read-only connection would leave journal files about
         database.execute("VACUUM INTO ?", [str(copy.resolve())])
-    sqlite.require_sound(copy, str(source))
+    sqlite.check_integrity(copy, str(source))
 
 
 def _publish(draft: Path, target: Path) -> None:
