@@ -8,9 +8,9 @@ rules are ours. Nothing is corrected or interpolated: an interval is kept as it 
 import numpy as np
 
 from fitcheck.arrays import Floats, Mask
-from fitcheck.cardio.intervals.invented import filler
 from fitcheck.cardio.intervals.robust import median, moving_median
 from fitcheck.cardio.intervals.series import chosen, usable
+from fitcheck.cardio.intervals.synthetic_rr import filler
 from fitcheck.recordings.recording import Intervals
 
 SHORTEST_MS, LONGEST_MS = 250.0, 2500.0  # 240 and 24 bpm

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fitcheck.arrays import Mask
-from fitcheck.cardio.intervals import invented
+from fitcheck.cardio.intervals import synthetic_rr
 from fitcheck.cardio.intervals.irregular import RhythmModel, rhythm_features, shipped_model
 from fitcheck.cardio.intervals.robust import median
 from fitcheck.cardio.intervals.series import chosen, span_s, usable
@@ -64,22 +64,22 @@ def rhythm_problem(
     rate_bpm = 60_000 / median(rr_ms)
     if not SLOWEST_BPM <= rate_bpm <= FASTEST_BPM:
         return _implausible_rate(rate_bpm)
-    if invented.is_held(rr_ms) or invented.is_whole_bpm(rr_ms):
+    if synthetic_rr.is_held(rr_ms) or synthetic_rr.is_whole_bpm(rr_ms):
         return REPEATED
     if (model or shipped_model()).log_odds(rhythm_features(rr_ms, joined)) > IRREGULAR_LOG_ODDS:
         return IRREGULAR
 
     nn_ms, neighbours = chosen(intervals, normal)
     if len(nn_ms) < (1 - MAX_LEFT_OUT) * len(rr_ms):
-        return REPEATED if invented.filler(intervals).mean() > MAX_LEFT_OUT / 2 else ARTEFACTS
+        return REPEATED if synthetic_rr.filler(intervals).mean() > MAX_LEFT_OUT / 2 else ARTEFACTS
     clean_s = nn_ms.sum() / 1000
     if clean_s < MIN_CLEAN_S or neighbours.sum() < MIN_STEPS:
         return TOO_FEW
     if clean_s < MIN_COVERAGE * span_s(intervals, np.isfinite(intervals.rr_ms)):
         return GAPS
-    if invented.is_flat(nn_ms):
+    if synthetic_rr.is_flat(nn_ms):
         return REPEATED
-    return RANDOM if not from_wave and invented.is_random(nn_ms, len(rr_ms) - len(nn_ms)) else None
+    return RANDOM if not from_wave and synthetic_rr.is_random(nn_ms, len(rr_ms) - len(nn_ms)) else None
 
 
 def _implausible_rate(rate_bpm: float) -> Problem:
