@@ -1,16 +1,16 @@
 // The phone in the cab: one tap, and then no touch until the drive ends. Its page is drives/driving.html.
 
 import { showOnly } from "../parts.js";
-import { keepAwake } from "../recorder/awake.js";
+import { keepAwake } from "../recorder/wake_lock.js";
 import { whyNoBluetooth } from "../recorder/strap.js";
 import { Chunker } from "./chunker.js";
 import { Journal } from "./journal.js";
-import { Link, post } from "./link.js";
+import { Uploader, post } from "./uploader.js";
 import { ALERT_MS, canSound, soundAlert, soundBack, soundLost, soundTest, unlockSound } from "./sound.js";
 import { askForStrap, listen, sameStrap, StrapProblem } from "./straps.js";
-import { isAlertDue, stateOf, WELL } from "./watch.js";
+import { isAlertDue, stateOf, HEALTHY_STATES } from "./status.js";
 
-const TURN_MS = 5000; // one chunk, and one request
+const SYNC_EVERY_MS = 5000; // one chunk, and one request
 const SOUND_WAKES_MS = 300;
 // A drive left this long without a beat was forgotten, not paused.
 const FORGOTTEN_MS = 2 * 3600_000;
@@ -18,11 +18,11 @@ const FORGOTTEN_MS = 2 * 3600_000;
 const root = document.getElementById("driving");
 const part = (name) => root.querySelector(`[data-part="${name}"]`);
 const LEAD_IN_S = Number(root.dataset.leadInS); // of the demo's drive
-let journal, link;
+let journal, uploader;
 let live = null; // { strap, chunker, sinceMs }, while a strap is connected
 let screen = null; // aborts to let the screen sleep
 let news = null;
-let wasWell = true;
+let wasHealthy = true;
 let alertTimer;
 
 function showStep(step, problem = null) {
@@ -44,12 +44,12 @@ function showStep(step, problem = null) {
 function showState() {
   if (!canSound()) unlockSound(); // a phone call suspends it
   const { sinceMs, chunker: { lastBeatMs: beatMs } } = live;
-  const state = stateOf({ link, beatMs, sinceMs, news, elapsedS: journal.elapsedS, audible: canSound() });
+  const state = stateOf({ uploader, beatMs, sinceMs, news, elapsedS: journal.elapsedS, audible: canSound() });
   if (root.dataset.state !== state) showOnly(part("state"), state);
   root.dataset.state = state;
-  const well = WELL.includes(state);
-  if (well !== wasWell) (well ? soundBack : soundLost)();
-  wasWell = well;
+  const healthy = HEALTHY_STATES.includes(state);
+  if (healthy !== wasHealthy) (healthy ? soundBack : soundLost)();
+  wasHealthy = healthy;
 }
 
 function onNews(latest) {
@@ -67,7 +67,7 @@ function onNews(latest) {
 
 function onRefusal(message) {
   if (live) soundLost();
-  letGo();
+  disconnectStrap();
   journal.clear();
   showRefusal(message);
 }
@@ -83,21 +83,21 @@ function onClosed() {
   showStep("ready", "ended");
 }
 
-function keep() {
+function saveChunks() {
   for (const chunk of live?.chunker.cut(journal.drive.startedMs) ?? []) journal.add(chunk);
 }
 
-function letGo() {
-  keep();
+function disconnectStrap() {
+  saveChunks();
   live?.strap.close();
   live = news = null;
   part("last").hidden = true;
 }
 
-function turn() {
-  keep();
+function tick() {
+  saveChunks();
   if (live) showState();
-  link.sync();
+  uploader.sync();
 }
 
 async function openDrive(simulated) {
@@ -106,7 +106,7 @@ async function openDrive(simulated) {
   if (data?.sync_url) {
     const { sync_url: syncUrl, page_url: pageUrl } = data;
     journal.note({ syncUrl, pageUrl, startedMs, activeMs: Date.now(), simulated, count: 0 });
-    link.answeredMs = Date.now();
+    uploader.answeredMs = Date.now();
   } else if (data?.refusal) showRefusal(data.refusal);
   else if (redirected) location.reload();
   else showStep("ready", "offline");
@@ -128,9 +128,9 @@ async function connect(finding) {
   if (!journal.drive) return strap.close(); // refused, now or while connecting
   journal.note({ strapId: strap.id });
   live = { strap, chunker, sinceMs: Date.now() };
-  wasWell = true;
+  wasHealthy = true;
   showStep("live");
-  turn();
+  tick();
 }
 
 function testSound() {
@@ -144,16 +144,16 @@ function onTap(simulated) {
 }
 
 function end() {
-  letGo();
+  disconnectStrap();
   journal.note({ ended: true });
   showStep("sending");
-  link.sync();
+  uploader.sync();
 }
 
 async function resume() {
   if (journal.drive.ended || Date.now() - journal.drive.activeMs > FORGOTTEN_MS) return end();
   showStep("resume");
-  link.sync();
+  uploader.sync();
   unlockSound();
   const strap = await sameStrap(journal.drive);
   await new Promise((resolve) => setTimeout(resolve, SOUND_WAKES_MS));
@@ -164,18 +164,18 @@ async function resume() {
 
 async function mount() {
   journal = new Journal(root.dataset.driver);
-  link = new Link(journal, { news: onNews, refused: onRefusal, closed: onClosed });
+  uploader = new Uploader(journal, { news: onNews, refused: onRefusal, closed: onClosed });
   part("start").addEventListener("click", () => onTap(false));
   part("simulate")?.addEventListener("click", () => onTap(true));
   part("resume").addEventListener("click", () => onTap(journal.drive.simulated));
   part("test").addEventListener("click", testSound);
   part("unmute").addEventListener("click", testSound);
   part("finish").addEventListener("click", end);
-  window.addEventListener("pagehide", keep);
+  window.addEventListener("pagehide", saveChunks);
   // A hidden page is soon frozen, and could not say so then.
   document.addEventListener("visibilitychange", () => live && document.hidden && soundLost());
-  window.addEventListener("online", () => link.sync());
-  setInterval(turn, TURN_MS);
+  window.addEventListener("online", () => uploader.sync());
+  setInterval(tick, SYNC_EVERY_MS);
   const reason = await whyNoBluetooth();
   part("start").hidden = Boolean(reason);
   part("no-bluetooth").hidden = !reason;

@@ -1,6 +1,7 @@
 // A one-minute reaction test, after Basner 2011. Its page is reaction/reaction.html.
 
-import { keepAwake } from "../recorder/awake.js";
+import { showOnly } from "../parts.js";
+import { keepAwake } from "../recorder/wake_lock.js";
 
 // The published test lasts three minutes; one keeps the whole check near three.
 const TEST_MS = 60_000;
@@ -26,7 +27,7 @@ export function mountReactionTest(root) {
     part("intro").hidden = state !== "intro";
     part("paused").hidden = state !== "paused";
     part("running").hidden = state === "intro" || state === "paused";
-    for (const face of target.children) face.hidden = face.dataset.name !== state;
+    showOnly(target, state);
   }
 
   function stopTimers() {

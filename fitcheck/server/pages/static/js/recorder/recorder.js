@@ -1,7 +1,7 @@
 // The recording step of a check: live from a chest strap, or from a file. Its page is recorder/recorder.html.
 
 import { showOnly } from "../parts.js";
-import { keepAwake } from "./awake.js";
+import { keepAwake } from "./wake_lock.js";
 import { SimulatedStrap } from "./simulated.js";
 import { chooseStrap, whyNoBluetooth } from "./strap.js";
 import { RECORDING_MS, Take } from "./take.js";

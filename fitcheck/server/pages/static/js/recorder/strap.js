@@ -38,7 +38,7 @@ export async function rememberedStrap(id) {
   return device ? new Strap(device, false) : null;
 }
 
-function within(limitMs, promise) {
+function withTimeout(limitMs, promise) {
   let timer;
   const late = new Promise((_, reject) => {
     timer = setTimeout(() => reject(new DOMException("The strap did not answer.", "TimeoutError")), limitMs);
@@ -77,12 +77,12 @@ class Strap {
   open(listener) {
     this.#listener = listener;
     // The second try is without ECG if asking for it made the strap hang up.
-    return this.#inTurn(() => this.#connect().catch(() => this.#connect()));
+    return this.#enqueue(() => this.#connect().catch(() => this.#connect()));
   }
 
   giveUpEcg() {
     this.#wantsEcg = false;
-    return this.#inTurn(() => this.#stopEcg());
+    return this.#enqueue(() => this.#stopEcg());
   }
 
   close() {
@@ -90,21 +90,21 @@ class Strap {
     clearTimeout(this.#retry);
     // With no stream to stop there is no need to wait, and this ends a pending attempt to connect.
     if (!this.#control) this.#disconnect();
-    return this.#inTurn(async () => {
+    return this.#enqueue(async () => {
       await this.#stopEcg();
       this.#disconnect();
     });
   }
 
   // Operations that overlap can fail.
-  #inTurn(work) {
+  #enqueue(work) {
     const result = this.#queue.then(work);
     this.#queue = result.catch(() => {});
     return result;
   }
 
   async #step(operation, limitMs = OPERATION_MS) {
-    const result = await within(limitMs, operation);
+    const result = await withTimeout(limitMs, operation);
     if (this.#closed) throw new DOMException("The link was closed.", "AbortError");
     return result;
   }
@@ -165,8 +165,8 @@ class Strap {
     const answered = new Promise((resolve) => {
       this.#onAnswer = ({ command, status }) => command === bytes[0] && resolve(status);
     });
-    await within(OPERATION_MS, this.#control.writeValueWithResponse(bytes));
-    return within(OPERATION_MS, answered);
+    await withTimeout(OPERATION_MS, this.#control.writeValueWithResponse(bytes));
+    return withTimeout(OPERATION_MS, answered);
   }
 
   #disconnect() {
@@ -186,7 +186,7 @@ class Strap {
 
   #reconnectSoon() {
     if (this.#closed) return;
-    const attempt = () => this.#inTurn(() => this.#connect()).catch(() => this.#reconnectSoon());
+    const attempt = () => this.#enqueue(() => this.#connect()).catch(() => this.#reconnectSoon());
     this.#retry = setTimeout(attempt, RETRY_MS);
   }
 }

@@ -1,5 +1,7 @@
 // A recording from a file. The fields have no names, so a form around them does not send them.
 
+import { showOnly } from "../parts.js";
+
 /** `onChosen` is given the file and any hints, once they are in order. */
 export function mountUpload(part, onChosen) {
   const [file, rate, signal, channel] = ["file", "rate", "signal", "channel"].map(part);
@@ -13,7 +15,7 @@ export function mountUpload(part, onChosen) {
   }
 
   function show(problem) {
-    for (const message of part("file-problem").children) message.hidden = message.dataset.name !== problem;
+    showOnly(part("file-problem"), problem);
     part("file-problem").hidden = !problem;
     file.setAttribute("aria-invalid", Boolean(problem) && problem !== "rate");
     part("use-file").classList.toggle("primary", !fileProblem());

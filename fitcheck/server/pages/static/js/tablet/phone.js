@@ -1,14 +1,14 @@
 // The guided check for a driver who is signed in on their own device.
 
-import { ask } from "./server.js";
+import { fetchJson } from "./server.js";
 import { answer, flow, part, show } from "./stage.js";
-import { attended, guide } from "./visit.js";
+import { runUntilAbandoned, guide } from "./visit.js";
 
 // Nobody else looks at this screen, but answers that have lain this long are no longer about now.
 const IDLE_S = 15 * 60;
 
 async function check(signal) {
-  const { data } = await ask(flow.dataset.beginUrl, { fields: {}, headers: { "X-CSRFToken": flow.dataset.csrf } });
+  const { data } = await fetchJson(flow.dataset.beginUrl, { fields: {}, headers: { "X-CSRFToken": flow.dataset.csrf } });
   if (data?.ticket) return guide(data, signal);
   const view = show("unable");
   if (data?.message) part(view, "message").textContent = data.message;
@@ -20,4 +20,4 @@ async function check(signal) {
 window.addEventListener("pageshow", (event) => event.persisted && location.reload());
 let left = false;
 window.addEventListener("pagehide", () => (left = true));
-attended(() => IDLE_S, check).then(() => left || location.assign(flow.dataset.exitUrl));
+runUntilAbandoned(() => IDLE_S, check).then(() => left || location.assign(flow.dataset.exitUrl));

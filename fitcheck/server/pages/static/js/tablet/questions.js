@@ -2,7 +2,7 @@
 
 import { mountReactionTest } from "../reaction/reaction.js";
 import { mountRecorder } from "../recorder/recorder.js";
-import { ask } from "./server.js";
+import { fetchJson } from "./server.js";
 import { answer, flow, part, scoped, show } from "./stage.js";
 import { askShiftEnd, askSleep } from "./times.js";
 
@@ -69,7 +69,7 @@ async function needsTest(visit) {
   if (answers.recording?.recording.size > opening.provisional_bytes) return true;
   show("weighing");
   const headers = { "X-Pass": opening.pass, "X-CSRFToken": flow.dataset.csrf };
-  const { data } = await scoped(signal, () => ask(flow.dataset.provisionalUrl, { fields: fieldsOf(visit), headers }));
+  const { data } = await scoped(signal, () => fetchJson(flow.dataset.provisionalUrl, { fields: fieldsOf(visit), headers }));
   return data?.take_test !== false;
 }
 

@@ -1,6 +1,6 @@
 // Requests to our server.
 
-const PATIENCE_MS = 15_000;
+const TIMEOUT_MS = 15_000;
 const SLOWEST_BYTES_PER_MS = 20; // a poor mobile link
 
 export function formOf(fields) {
@@ -16,14 +16,14 @@ export function formOf(fields) {
  * Gives { status, data, redirected }. `data` is null unless the reply is JSON, so a proxy's error page or a guest
  * network's log-in page is never taken for our answer. `status` is 0 when nothing came back.
  */
-export async function ask(url, { fields, headers } = {}) {
-  const patienceMs = PATIENCE_MS + Math.ceil((fields?.recording?.size ?? 0) / SLOWEST_BYTES_PER_MS);
+export async function fetchJson(url, { fields, headers } = {}) {
+  const timeoutMs = TIMEOUT_MS + Math.ceil((fields?.recording?.size ?? 0) / SLOWEST_BYTES_PER_MS);
   try {
     const response = await fetch(url, {
       method: fields ? "POST" : "GET",
       body: fields && formOf(fields),
       headers,
-      signal: AbortSignal.timeout(patienceMs),
+      signal: AbortSignal.timeout(timeoutMs),
     });
     const { status, redirected } = response;
     return { status, redirected, data: await response.json().catch(() => null) };

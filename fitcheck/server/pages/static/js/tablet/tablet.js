@@ -3,9 +3,9 @@
 
 import { DepotClock, MINUTE } from "./clock.js";
 import { mountCamera, mountKeypad } from "./keypad.js";
-import { ask } from "./server.js";
+import { fetchJson } from "./server.js";
 import { answer, flow, part, scoped, show } from "./stage.js";
-import { attended, guide } from "./visit.js";
+import { runUntilAbandoned, guide } from "./visit.js";
 
 // Seconds without a touch. Putting on a strap and recording take minutes with none.
 const IDLE_S = { badge: 40, pin: 40, recording: 360, reaction: 120, sending: 120, result: 60 };
@@ -45,7 +45,7 @@ async function askPin(number, signal) {
     if (/^[0-9]{4,8}$/.test(pin)) {
       part(form, "submit").disabled = true;
       const headers = { "X-CSRFToken": flow.dataset.csrf };
-      const { status, data } = await ask(flow.dataset.beginUrl, { fields: { number, pin }, headers });
+      const { status, data } = await fetchJson(flow.dataset.beginUrl, { fields: { number, pin }, headers });
       signal.throwIfAborted();
       part(form, "submit").disabled = false;
       if (data?.ticket) return data;
@@ -60,24 +60,24 @@ async function askPin(number, signal) {
   return undefined;
 }
 
-function keepInTouch(face) {
+function startClock(face) {
   let clock = new DepotClock(face.dataset.now, face.dataset.zone);
   const tick = () => (face.textContent = clock.time(clock.nowMs));
   tick();
   setInterval(tick, 1000);
 
-  async function callIn() {
-    const { data } = await ask(face.dataset.url);
+  async function pollStatus() {
+    const { data } = await fetchJson(face.dataset.url);
     if (data?.now) clock = new DepotClock(data.now, face.dataset.zone);
     if (data?.code === "unpaired" && flow.dataset.step === "badge") location.reload();
   }
-  setInterval(callIn, MINUTE);
-  document.addEventListener("visibilitychange", () => document.hidden || callIn());
+  setInterval(pollStatus, MINUTE);
+  document.addEventListener("visibilitychange", () => document.hidden || pollStatus());
 }
 
 async function serveDrivers() {
   for (;;) {
-    await attended(idleLimitS, async (signal) => {
+    await runUntilAbandoned(idleLimitS, async (signal) => {
       const number = await scoped(signal, askNumber);
       const opening = await scoped(signal, (scope) => askPin(number, scope));
       if (opening) await guide(opening, signal);
@@ -85,5 +85,5 @@ async function serveDrivers() {
   }
 }
 
-keepInTouch(document.getElementById("clock"));
+startClock(document.getElementById("clock"));
 serveDrivers();

@@ -3,16 +3,16 @@
 import { DepotClock } from "./clock.js";
 import { mountComment } from "./comment.js";
 import { watchIdle } from "./idle.js";
-import { handIn } from "./kept.js";
+import { submitCheck } from "./outbox.js";
 import { FROM_THE_RECORDING, FROM_THE_START, fieldsOf, gather } from "./questions.js";
-import { ask } from "./server.js";
+import { fetchJson } from "./server.js";
 import { answer, flow, listSteps, part, pause, scoped, show } from "./stage.js";
 
 const POLL_MS = 500;
-const checksUrl = document.getElementById("kept").dataset.url;
+const checksUrl = document.getElementById("outbox").dataset.url;
 
 /** Run `work(signal)` until it ends, or the driver cancels, walks away or leaves the page. */
-export async function attended(idleLimitS, work) {
+export async function runUntilAbandoned(idleLimitS, work) {
   const visit = new AbortController();
   const { signal } = visit;
   const end = () => visit.abort();
@@ -60,13 +60,13 @@ function send(visit, signal) {
   const onDelay = (onDisk) => {
     if (flow.dataset.step !== "saved") part(show("saved"), "fragile").hidden = onDisk;
   };
-  return handIn({ ticket: visit.ticket, fields: fieldsOf(visit), takenMs, taken }, onDelay, signal);
+  return submitCheck({ ticket: visit.ticket, fields: fieldsOf(visit), takenMs, taken }, onDelay, signal);
 }
 
 async function resultOf({ opening }, id, signal) {
   show("assessing");
   for (;;) {
-    const { data } = await ask(`${checksUrl}${id}/`, { headers: { "X-Pass": opening.pass } });
+    const { data } = await fetchJson(`${checksUrl}${id}/`, { headers: { "X-Pass": opening.pass } });
     if (data?.html) return data;
     await pause(POLL_MS, signal);
   }

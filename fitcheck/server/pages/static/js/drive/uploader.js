@@ -1,16 +1,16 @@
 // Sends a journal's chunks until the server has them. It counts a number once, so sending twice is harmless.
 
-import { ask } from "../tablet/server.js";
+import { fetchJson } from "../tablet/server.js";
 
 const CHUNKS_A_REQUEST = 60; // five minutes; the server takes no more than 100
 
 /** The token is read afresh, since signing in again in another tab changes it. */
 export function post(url, fields) {
   const token = document.cookie.match(/(?:^|; )csrftoken=([^;]*)/)?.[1] ?? "";
-  return ask(url, { fields, headers: { "X-CSRFToken": token } });
+  return fetchJson(url, { fields, headers: { "X-CSRFToken": token } });
 }
 
-export class Link {
+export class Uploader {
   answeredMs = Date.now();
   signedOut = false;
   #journal;

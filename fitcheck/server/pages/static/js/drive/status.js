@@ -9,12 +9,12 @@ const FRESH_S = 60;
 const REPEAT_MS = 5 * 60_000;
 
 /** The states in which all is as it should be. */
-export const WELL = ["learning", "watching", "drowsy"];
+export const HEALTHY_STATES = ["learning", "watching", "drowsy"];
 
 /** The name of a message on the page. The strap was connected at `sinceMs`, and last sent a beat at `beatMs`. */
-export function stateOf({ link, beatMs, sinceMs, news, elapsedS, audible }) {
-  if (link.signedOut) return "signed-out";
-  if (Date.now() - link.answeredMs > NO_ANSWER_MS) return "offline";
+export function stateOf({ uploader, beatMs, sinceMs, news, elapsedS, audible }) {
+  if (uploader.signedOut) return "signed-out";
+  if (Date.now() - uploader.answeredMs > NO_ANSWER_MS) return "offline";
   if (Date.now() - beatMs > NO_BEAT_MS) return "no-signal";
   if (!audible) return "muted";
   if (!news?.analysed_s && Date.now() - sinceMs < NO_ANSWER_MS) return "learning";

@@ -1,14 +1,14 @@
 // Every check is kept on the device first, and sent until the server has taken or refused it.
-// The server counts a ticket once, so sending twice is harmless. Its page is tablet/kept.html.
+// The server counts a ticket once, so sending twice is harmless. Its page is tablet/outbox.html.
 
-import { ask } from "./server.js";
+import { fetchJson } from "./server.js";
 import { entries, erase, put } from "./store.js";
 
 const RETRY_MS = 5000;
 const REFUSALS = [400, 403];
 const TOO_LARGE = 413; // a proxy's answer, so not in our words
 
-const root = document.getElementById("kept");
+const root = document.getElementById("outbox");
 const part = (name, within = root) => within.querySelector(`[data-part="${name}"]`);
 const watchers = new Map(); // by ticket, while its driver is still at the screen
 let sending = Promise.resolve();
@@ -18,7 +18,7 @@ let timer;
  * Keep and send { ticket, fields, takenMs, taken }. Gives { id } or { refusal }. `onDelay(onDisk)` is called
  * after each try that brought neither. Once `signal` aborts, a refusal goes to the notice for all to see.
  */
-export async function handIn(entry, onDelay, signal) {
+export async function submitCheck(entry, onDelay, signal) {
   const onDisk = await put(entry);
   return new Promise((resolve) => {
     if (!signal.aborted) watchers.set(entry.ticket, { resolve, delayed: () => onDelay(onDisk) });
@@ -39,7 +39,7 @@ function sendAll() {
 }
 
 async function send({ ticket, fields, takenMs, taken }) {
-  const { status, data } = await ask(root.dataset.url, { fields, headers: { "X-Ticket": ticket } });
+  const { status, data } = await fetchJson(root.dataset.url, { fields, headers: { "X-Ticket": ticket } });
   const tooLarge = status === TOO_LARGE && { field: "recording", message: root.dataset.tooLarge };
   const refusal = tooLarge || (REFUSALS.includes(status) && data?.message && data);
   const watcher = watchers.get(ticket);
