@@ -3,11 +3,11 @@
 from datetime import datetime, timedelta
 
 from django.db import transaction
-from django.db.models import Q
 from django.utils import timezone
 
 from fitcheck.server.apps.fleets.models import Driver, Tablet
 from fitcheck.server.apps.fleets.pins import PinHasher, pin_matches
+from fitcheck.server.apps.fleets.uniqueness import with_tablet_number
 
 # Enough tries for cold fingers; at this rate a six-digit PIN takes years to guess.
 PIN_TRIES = 5
@@ -21,10 +21,9 @@ def identify(tablet: Tablet, number: str, pin: str) -> Driver | None:
     # Every try writes and hashes, so that its duration does not tell whether the number exists.
     Tablet.objects.filter(pk=tablet.pk).update(last_seen_at=now)
     # One driver's badge can be another's staff number. The row lock makes simultaneous tries count in turn.
+    drivers = Driver.objects.select_for_update().filter(fleet_id=tablet.depot.fleet_id, active=True)
     holders = (
-        Driver.objects.select_for_update()
-        .filter(fleet_id=tablet.depot.fleet_id, active=True)
-        .filter(Q(badge__iexact=number) | Q(badge="", external_id__iexact=number))
+        with_tablet_number(drivers, number)
         .exclude(pin_hash="")
         .exclude(pin_locked_until__gt=now)
         .order_by("-badge", "pk")

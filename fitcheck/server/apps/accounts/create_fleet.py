@@ -1,6 +1,5 @@
 """Making a new fleet, with its first depot and its admin."""
 
-import secrets
 from collections.abc import Mapping
 from zoneinfo import available_timezones
 
@@ -8,12 +7,10 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.db import transaction
 
+from fitcheck.server.apps.accounts.totp import random_code
 from fitcheck.server.apps.accounts.usernames import free_username
 from fitcheck.server.apps.audit.log import Act, changes, record
 from fitcheck.server.apps.fleets.models import Fleet, Role, User, validate_time_zone
-
-# No characters that look alike. Four groups of four give 79 bits.
-PASSWORD_ALPHABET = "abcdefghjkmnpqrstuvwxyz23456789"
 
 FIELDS: dict[str, forms.Field] = {
     "fleet": forms.SlugField(
@@ -58,7 +55,7 @@ def create_fleet(answers: Mapping[str, str]) -> str:
 
 
 def give_new_password(user: User) -> str:
-    password = "-".join("".join(secrets.choice(PASSWORD_ALPHABET) for _ in range(4)) for _ in range(4))
+    password = random_code()
     user.set_password(password)
     user.save()
     return password

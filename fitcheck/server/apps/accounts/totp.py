@@ -44,7 +44,7 @@ def turn_on(device: TOTPDevice) -> list[str]:
     User.objects.select_for_update().get(pk=device.user_id)  # a double click must leave one device
     turn_off(device.user)
     device.save()
-    codes = [_recovery_code() for _n in range(RECOVERY_CODES)]
+    codes = [random_code() for _n in range(RECOVERY_CODES)]
     RecoveryCode.objects.bulk_create(RecoveryCode(device=device, digest=_digest(code)) for code in codes)
     return codes
 
@@ -80,7 +80,8 @@ def _refuse_while_paused(device: TOTPDevice) -> None:
         raise ValidationError(message % {"seconds": seconds})
 
 
-def _recovery_code() -> str:
+def random_code() -> str:
+    """A recovery code or a first password, such as `k7mp-x2qa-9dne-w4hs`."""
     return "-".join("".join(secrets.choice(ALPHABET) for _n in range(4)) for _group in range(4))
 
 

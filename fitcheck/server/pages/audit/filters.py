@@ -12,15 +12,10 @@ from django.utils.translation import gettext_lazy as _
 
 from fitcheck.server.apps.audit.models import Act, ActorKind, Entry
 from fitcheck.server.apps.fleets.models import Fleet, Role
-
-YEARS = range(1970, 3000)  # far from where adding a zone's offset overflows
-
-
-def _day_field(label: Any) -> forms.DateField:
-    return forms.DateField(label=label, required=False, widget=forms.DateInput(attrs={"type": "date"}))
+from fitcheck.server.pages.periods import PeriodForm, day_field
 
 
-class FilterForm(forms.Form):
+class FilterForm(PeriodForm):
     act = forms.ChoiceField(label=_("What"), required=False, choices=[("", _("Everything")), *Act.choices])
     actor = forms.ChoiceField(label=_("Who"), required=False)
     driver = forms.CharField(
@@ -29,8 +24,8 @@ class FilterForm(forms.Form):
         max_length=100,
         widget=forms.TextInput(attrs={"placeholder": _("Staff number")}),
     )
-    start = _day_field(_("From"))
-    end = _day_field(_("To"))
+    start = day_field(_("From"), required=False)
+    end = day_field(_("To"), required=False)
 
     def __init__(self, fleet: Fleet, query: Any) -> None:
         super().__init__(query)
@@ -59,14 +54,6 @@ class FilterForm(forms.Form):
         with suppress(ValueError):
             return UUID(given)
         raise ValidationError(_("No driver has this staff number. For an erased driver, give the id."))
-
-    def clean(self) -> None:
-        for name in ("start", "end"):
-            if (day := self.cleaned_data.get(name)) and day.year not in YEARS:
-                self.add_error(name, _("Check the year of this date."))
-        start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
-        if start and end and start > end:
-            self.add_error("end", _("The period ends before it starts."))
 
     def entries(self) -> QuerySet[Entry]:
         given = self.cleaned_data

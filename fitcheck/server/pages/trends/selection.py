@@ -15,9 +15,9 @@ from django.utils.translation import gettext_lazy as _
 
 from fitcheck.server.apps.checks.models import Check
 from fitcheck.server.apps.fleets.models import Depot
+from fitcheck.server.pages.periods import PeriodForm, day_field
 
 USUAL_DAYS = 28  # whole weeks, so that each weekday counts as often as the others
-YEARS = range(1970, 3000)  # far from where adding a day or a zone's offset overflows
 
 
 @dataclass(frozen=True)
@@ -39,15 +39,11 @@ class Selection:
         return Q(at__gte=start, at__lt=end)
 
 
-def _day_field(label: Any) -> forms.DateField:
-    return forms.DateField(label=label, widget=forms.DateInput(attrs={"type": "date"}))
-
-
-class SelectionForm(forms.Form):
+class SelectionForm(PeriodForm):
     """What the address leaves out is filled in: every depot, and the last four weeks."""
 
-    start = _day_field(_("From"))
-    end = _day_field(_("To"))
+    start = day_field(_("From"))
+    end = day_field(_("To"))
     depot = forms.TypedChoiceField(
         label=_("Depot"),
         coerce=UUID,
@@ -68,14 +64,6 @@ class SelectionForm(forms.Form):
 
     def start_of_last(self, days: int) -> str:
         return (self.today - timedelta(days=days - 1)).isoformat()
-
-    def clean(self) -> None:
-        for name in ("start", "end"):
-            if (day := self.cleaned_data.get(name)) and day.year not in YEARS:
-                self.add_error(name, _("Check the year of this date."))
-        start, end = self.cleaned_data.get("start"), self.cleaned_data.get("end")
-        if start and end and start > end:
-            self.add_error("end", _("The period ends before it starts."))
 
     def selection(self) -> Selection:
         given = self.cleaned_data
