@@ -132,7 +132,7 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", "")
 
-# Without a mail server, `fitcheck serve` prints mail. Password links never are.
+# Without a mail server, `fitcheck serve` prints mail. Password links are never printed.
 vars().update(env.email_url_config(env.str("FITCHECK_EMAIL_URL", "") or "consolemail://"))
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("FITCHECK_EMAIL_FROM", "") or "FitCheck <fitcheck@localhost>"

@@ -42,7 +42,7 @@ class NewCheckSerializer(serializers.Serializer[Any]):
     signal = serializers.ChoiceField(["ecg", "ppg", "rr"], required=False, allow_null=True)
     channel = serializers.CharField(required=False, allow_null=True, max_length=100)
     kind = serializers.ChoiceField(Kind.choices, required=False)
-    # Times stay text: one without an offset is the depot's time, which the case works out.
+    # Times stay text: one without an offset is in the depot's zone, which `Case` applies.
     at = serializers.CharField(required=False, allow_null=True, help_text=LOCAL_TIME)
     shift_end = serializers.CharField(required=False, allow_null=True, help_text=LOCAL_TIME)
     sleeps = SleepsField(required=False, allow_null=True)
@@ -118,7 +118,7 @@ class CheckFilters(django_filters.FilterSet):
     before = MomentFilter("at", "lt", help_text="Taken before this.")
 
     def filter_queryset(self, queryset: QuerySet[Check]) -> QuerySet[Check]:
-        """With what the filters imply, so that an index can find the rows."""
+        """Adds redundant conditions that the filters imply, so that the database can use an index."""
         asked = self.form.cleaned_data
         if asked["since"] and not asked["before"]:
             queryset = queryset.filter(received_at__gte=asked["since"] - intake.CLOCK_SKEW)
@@ -148,7 +148,7 @@ class Checks(ListView):
     def post(self, request: Request) -> Response:
         """Any of a recording, sleep times, a reaction test and the driver's own rating."""
         fields = cached_serializer(NewCheckSerializer).run_validation(request.data)
-        # Asked early, since the driver may have been deactivated since the first try.
+        # Replay before validating the driver, who may have been deactivated since the first try.
         if earlier := replay(request):
             return earlier
         hints = Hints(fields.get("rate_hz"), fields.get("signal"), fields.get("channel"))
@@ -166,7 +166,7 @@ class OneCheck(ApiView):
 
 
 def _checks(fleet: Fleet, *, by_index: bool = True) -> QuerySet[Check]:
-    """SQLite walks the fleet's index whenever it can, even where another would lead to far fewer rows."""
+    """`by_index=False` keeps SQLite off the fleet's index, which it picks even over a more selective one."""
     ours = Exists(fleet.drivers.filter(pk=OuterRef("driver")))
     checks = fleet.checks.all() if by_index else Check.objects.filter(ours)
     unshown = ("inputs", "measurements", "verdict__context", "verdict__policy")

@@ -18,7 +18,7 @@ class PublicView(APIView):
     schema = None
 
     def initial(self, request: Request, *args: Any, **kwargs: Any) -> None:
-        """Nothing to negotiate, and whoever is signed in to the pages stays so."""
+        """Skips DRF's negotiation and authentication, so a user signed in to the pages stays signed in."""
         self.format_kwarg = None
 
 

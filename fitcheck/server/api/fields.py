@@ -17,7 +17,7 @@ def driver_reference() -> serializers.CharField:
 
 
 class FlagField(serializers.BooleanField):
-    default_empty_html = serializers.empty  # or a form without `active` would deactivate the driver
+    default_empty_html = serializers.empty  # else a form without `active` deactivates the driver
 
 
 @extend_schema_field({"type": "string", "example": "2026-03-02T05:40"})

@@ -52,7 +52,7 @@ def _reserve(fleet_id: UUID, key: str, fingerprint: str) -> tuple[IdempotentRepl
     """The key's row, and whether it is new. Nearly every key is, so that is tried first."""
     replies, identity = IdempotentReply.objects, {"fleet_id": fleet_id, "key": key}
     try:
-        # A concurrent twin waits on the unique index here until the first has committed.
+        # A concurrent request with the same key waits on the unique index until the first commits.
         with transaction.atomic():
             return replies.create(**identity, fingerprint=fingerprint), True
     except IntegrityError:
@@ -66,7 +66,7 @@ def _identity(request: Request) -> tuple[UUID, str] | None:
         return None
     if len(given) > MAX_KEY_LENGTH or not given.isprintable():
         raise RefusedError(HEADER, f"The {HEADER} must be at most {MAX_KEY_LENGTH} printable characters.")
-    # Each API key has its own, so that none is ever given a reply that was meant for another's scopes.
+    # Scoped to the API key, so that no key is replayed a reply meant for one with other scopes.
     api_key = key_of(request)
     return api_key.fleet_id, hashlib.sha256(f"{api_key.pk}:{given}".encode()).hexdigest()
 
@@ -79,7 +79,7 @@ def _replayed(reply: IdempotentReply, fingerprint: str) -> Response:
 
 
 def _fingerprint(request: Request) -> str:
-    # Of the parsed body, since a client picks a new multipart boundary for each try.
+    # Hash the parsed body, since a client picks a new multipart boundary for each try.
     body: Any = dict(request.data.lists()) if isinstance(request.data, QueryDict) else request.data
     text = json.dumps([request.path, body], sort_keys=True, default=_file_digest)
     return hashlib.sha256(text.encode()).hexdigest()

@@ -41,7 +41,7 @@ class Cursor(BasePagination):
             except signing.BadSignature as error:
                 raise RefusedError("cursor", "This list gave no such cursor. Start without one.") from error
             queryset = queryset.filter(
-                Q(**{f"{field}__{beyond}e": value}),  # on its own, or no index could start from the cursor
+                Q(**{f"{field}__{beyond}e": value}),  # redundant, but lets an index seek to the cursor
                 Q(**{f"{field}__{beyond}": value}) | Q(**{f"pk__{beyond}": pk}),
             )
         rows = list(queryset.order_by(view.ordering, f"{sign}pk")[: asked["limit"] + 1])

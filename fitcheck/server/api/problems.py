@@ -78,7 +78,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response:
 @csrf_exempt
 @login_not_required
 def unknown_route(request: HttpRequest) -> JsonResponse:
-    """Also in place of the redirect that adds a slash, which would turn a POST into a GET."""
+    """The API's 404. It also replaces Django's add-a-slash redirect, which would turn a POST into a GET."""
     if resolve(f"{request.path_info}/").func is unknown_route:
         detail = "There is no such route. They are listed at /api/v1/docs/."
     else:
@@ -101,5 +101,5 @@ def _sentences(detail: Any) -> list[str]:
 
 
 def _encodable(message: str) -> str:
-    """A message may quote the request, lone surrogates and all."""
+    """Replaces lone surrogates, which a message may quote from the request and UTF-8 cannot encode."""
     return message.encode(errors="replace").decode()

@@ -11,7 +11,7 @@ from rest_framework.throttling import BaseThrottle
 from fitcheck.server.api.auth import key_of
 
 _lock = Lock()
-_buckets: dict[UUID, tuple[float, float]] = {}  # per key: the requests left, and when that was so
+_buckets: dict[UUID, tuple[float, float]] = {}  # per key: (tokens left, monotonic time of that count)
 
 
 class KeyThrottle(BaseThrottle):

@@ -11,7 +11,7 @@ from fitcheck.server.ops import redaction
 
 logger = logging.getLogger(__name__)
 
-# The ids of the request or the check in hand, which go on every line.
+# The ids of the current request or check, which are added to every log line.
 log_context: ContextVar[dict[str, str] | None] = ContextVar("log_context", default=None)
 
 

@@ -74,7 +74,7 @@ def _note_new_check(instance: Check, created: bool, **_: Any) -> None:
 
 
 def _log_finished_check(check: Check, **_: Any) -> None:
-    """That there is a verdict, and never which."""
+    """Log that the check has finished, but never its verdict."""
     if logger.isEnabledFor(logging.INFO):
         transaction.on_commit(partial(_log_finish, check))
 

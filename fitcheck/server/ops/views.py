@@ -41,7 +41,7 @@ def metrics(request: HttpRequest) -> HttpResponse:
 
 
 def probes_and_metrics(get_response: View) -> View:
-    """Middleware. Probers and Prometheus ask over plain HTTP and by IP address, as they do for /healthz."""
+    """Middleware that answers before the host and https checks: probes use plain HTTP and an IP address."""
     views: dict[str, View] = {"/readyz": readyz, "/metrics": metrics}
 
     def middleware(request: HttpRequest) -> HttpResponse:

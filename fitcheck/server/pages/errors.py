@@ -14,6 +14,6 @@ def failed_page(request: HttpRequest) -> HttpResponse:
     outage = outage_behind(sys.exception())
     if outage is None:
         return server_error(request)
-    # Without the request, since its user is in the database.
+    # Rendered without the request, since loading its user needs the database.
     page = render_to_string("503.html", {"full": outage is Outage.FULL})
     return HttpResponse(page, status=HTTPStatus.SERVICE_UNAVAILABLE, headers={"Retry-After": RETRY_AFTER_S})

@@ -1,7 +1,7 @@
 """Refusing a request whose body broke off.
 
-gunicorn hands on what came before the line dropped, and Django then leaves out the unfinished file without
-a word. A check would be acknowledged, and judged, without its recording.
+gunicorn passes on what arrived before the connection dropped, and Django silently omits the unfinished
+file. A check would be acknowledged, and judged, without its recording.
 """
 
 from collections.abc import Iterable

@@ -9,7 +9,7 @@ from fitcheck.server.apps.fleets.models import Driver, Tablet
 from fitcheck.server.apps.fleets.pins import PinHasher, pin_matches
 from fitcheck.server.apps.fleets.uniqueness import with_tablet_number
 
-# Enough tries for cold fingers; at this rate a six-digit PIN takes years to guess.
+# Allows for a few typing mistakes; at this rate a six-digit PIN takes years to guess.
 PIN_TRIES = 5
 LOCK_MINUTES = 15
 

@@ -20,7 +20,7 @@ def link_days() -> int:
 
 
 def password_path(user: User) -> str:
-    """It stops working once the person signs in, or their password or e-mail address changes."""
+    """The set-password link's path. It expires at the next sign-in, or a change of password or e-mail."""
     who = urlsafe_base64_encode(str(user.pk).encode())
     return reverse("password-set", args=[who, default_token_generator.make_token(user)])
 
@@ -30,7 +30,7 @@ def has_mail_server() -> bool:
 
 
 def mail_link(user: User) -> bool:
-    """Whether a mail server took the message."""
+    """Mail the set-password link. Returns whether a mail server accepted it."""
     # Without a server the message would be printed, and whoever reads the log could take the account.
     if not user.email or not has_mail_server():
         return False

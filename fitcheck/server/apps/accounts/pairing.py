@@ -1,4 +1,4 @@
-"""Pairing a tablet: a short-lived code that is typed or scanned once buys a lasting secret."""
+"""Pairing a tablet: a short-lived code, typed or scanned once, is exchanged for a lasting secret."""
 
 import hashlib
 import re

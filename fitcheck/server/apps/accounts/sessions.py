@@ -79,10 +79,10 @@ def _is_refresh(request: HttpRequest) -> bool:
 
 def _end(request: HttpRequest, view: Any) -> HttpResponse | None:
     logout(request)
-    # Not a message, which a refresh in the background would use up unseen.
+    # A session flag, since a background refresh would consume a Django message before anyone saw it.
     request.session[ENDED] = True
     if request.method == "POST" and getattr(view, "login_required", True):
-        # Back to the form afterwards, since its target may take nothing but a POST.
+        # After signing in, return to the form's page: the address it posts to may not accept a GET.
         return redirect_to_login(request.headers.get("Referer", "/"))
     return None
 

@@ -25,7 +25,7 @@ def lockout_key(request: HttpRequest, credentials: dict[str, Any] | None) -> str
 
 
 def _digest(username: str) -> str:
-    """Not the name itself, because people type their password into the wrong box."""
+    """Attempts are stored under a hash, because people type their password into the user-name box."""
     return salted_hmac("sign-in attempt", folded(username), algorithm="sha256").hexdigest()
 
 

@@ -30,7 +30,7 @@ def recovery_codes_left(user: User) -> int:
 
 
 def verify_enrolment(device: TOTPDevice, typed: str) -> bool:
-    """Whether the app holds the key of a device that is not yet saved. The code is then spent."""
+    """Whether `typed` is a valid code for a device that is not yet saved. The code cannot be used again."""
     code, clock = _plain(typed), TOTP(device.bin_key)
     if not (code.isdecimal() and clock.verify(int(code), device.tolerance)):
         return False
@@ -50,7 +50,7 @@ def turn_on(device: TOTPDevice) -> list[str]:
 
 
 def turn_off(user: User) -> bool:
-    """Whether it was on."""
+    """Returns whether two-step sign-in was on."""
     return bool(TOTPDevice.objects.filter(user=user).delete()[0])
 
 

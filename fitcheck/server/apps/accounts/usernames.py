@@ -1,4 +1,4 @@
-"""User names: unique across fleets, and the same in any case."""
+"""User names: unique across fleets, and case-insensitive."""
 
 import unicodedata
 

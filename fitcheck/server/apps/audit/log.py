@@ -35,7 +35,7 @@ def record(
 
 
 def record_view(actor: Actor, driver: Driver, subject: Model | None = None) -> None:
-    """Physiology was shown. A page that refreshes itself, or a client that polls, counts once a sitting."""
+    """Record that physiology was shown. Repeats within `VIEW_DEDUPE_WINDOW`, as from polling, count once."""
     same = Entry.objects.filter(**_identify(actor, Act.VIEWED_PHYSIOLOGY, driver, subject))
     if not same.filter(at__gt=timezone.now() - VIEW_DEDUPE_WINDOW).exists():
         record(actor, Act.VIEWED_PHYSIOLOGY, driver=driver, subject=subject)

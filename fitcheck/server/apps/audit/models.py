@@ -1,4 +1,4 @@
-"""An entry holds ids and codes, and no foreign key. Deleting a person leaves it whole, and nameless."""
+"""An entry holds ids and codes, and no name or foreign key, so it survives a person's erasure unchanged."""
 
 from typing import Any, NoReturn
 

@@ -1,4 +1,4 @@
-"""The database's own refusal to change or delete an entry.
+"""Database triggers that refuse to change or delete an audit entry.
 
 The triggers are put back after every `migrate`, because SQLite drops them when a migration rebuilds a table.
 """

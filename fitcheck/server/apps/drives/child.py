@@ -1,4 +1,4 @@
-"""What the child process that analyses a whole drive runs. No Django."""
+"""The analysis of a whole drive. It runs in a child process, so it must not import Django."""
 
 from typing import Any
 
@@ -27,7 +27,7 @@ def analyse(job: dict[str, Any]) -> Findings:
     detector = build_detector(job["detector"], Model.from_json(job["model"]), job["weights"])
     state = begin(detector, job["profiles"], OPTICAL if intervals.optical else STRAP)
     found = advance(detector, state, intervals, clock_s, finish=job["finish"])
-    if "hints" in job and not found.trace:  # or it would read as a drive on which all was well
+    if "hints" in job and not found.trace:  # else it would look like a drive with no drowsiness
         raise UnreadableError("no_signal", NOTHING_WATCHED)
     return found
 

@@ -8,7 +8,7 @@ from django.dispatch import Signal
 from fitcheck import monitoring
 from fitcheck.server.apps.drives.models import Drive, Episode
 
-# Chunks that fill a gap move an alarm a little. Within this much it is the same spell of drowsiness.
+# Late chunks shift an episode a little. Two episodes this close together are the same one.
 SAME_EPISODE_S = 120.0
 LIVE_WITHIN_S = 120.0  # an episode that ended longer ago than this is no reason to call the driver now
 

@@ -1,4 +1,4 @@
-"""Intervals through the monitor, and what it found in the form in which a drive stores it. No Django."""
+"""Runs the monitor over intervals, and shapes its findings for storage. Must not import Django."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -16,10 +16,10 @@ STRAP, OPTICAL = SENSORS  # their baselines are kept apart, under the names that
 class Findings:
     clock_s: float
     episodes: tuple[Episode, ...]
-    no_signal: list[list[float]]  # a span that goes on ends at the clock for now
+    no_signal: list[list[float]]  # a span that is still open ends at `clock_s` for now
     trace: list[list[float]]
     state: dict[str, Any] | None  # None once the drive is finished
-    learned: dict[str, Any] | None  # then, its baselines under the name of its sensor
+    learned: dict[str, Any] | None  # once finished: the drive's baselines, by sensor name
 
 
 def build_detector(name: str, model: Model, weights: dict[str, Any] | None) -> Detector:

@@ -30,11 +30,12 @@ EARLIEST_YEAR = 2000  # an earlier date is a clock that was never set
 
 
 def open_drive(driver: Driver, started_at: datetime | None = None, token: uuid.UUID | None = None) -> Drive:
+    """Open a streamed drive. The same `token` gives the same drive."""
     drive = prepare(driver, started_at)
     if token is not None:
         drive.id = uuid.uuid5(driver.id, str(token))
     with transaction.atomic():
-        Driver.objects.select_for_update(no_key=True).get(pk=driver.pk)  # two tries in flight take turns
+        Driver.objects.select_for_update(no_key=True).get(pk=driver.pk)  # serialises concurrent retries
         return Drive.objects.filter(pk=drive.id).first() or store(drive)
 
 
@@ -93,7 +94,11 @@ def store(drive: Drive, file: DriveFile | None = None) -> Drive:
 def add_chunk(
     drive: Drive, number: int, rr_ms: Sequence[float], start_s: float | None = None, after_gap: bool = False
 ) -> bool:
-    """Whether the chunk is new. One that is already there, with the same content, changes nothing."""
+    """Store a chunk, and return whether it is new. A repeat with the same content changes nothing.
+
+    Numbers count from 0 and may come in any order, also after the close. `start_s` is when the first interval
+    began. A chunk follows the one before, unless `after_gap` is set or `start_s` is some seconds later.
+    """
     _validate(number, rr_ms, start_s)
     _require_watchable(drive.driver)
     content = {"rr_ms": [float(each) for each in rr_ms], "start_s": start_s, "after_gap": bool(after_gap)}
@@ -122,7 +127,7 @@ def add_chunk(
 
 
 def close_drive(drive: Drive, chunks: int | None = None) -> None:
-    """Allowed even when the fleet has since turned watching off, since it takes no new data."""
+    """`chunks` is how many were sent. Safe to repeat, and allowed with watching off: it takes no data."""
     with transaction.atomic():
         locked = _lock(drive)
         if chunks is not None and locked.source == Source.STREAM:

@@ -7,13 +7,13 @@ from fitcheck.server.apps.drives.findings import advance, begin
 from fitcheck.server.apps.drives.models import Drive
 from fitcheck.server.apps.drives.series import join_chunks
 
-# A drive that sends a backlog gets through it in turns, so that the others' alarms do not wait.
+# A backlog is analysed in batches, so that it does not delay other drives' alarms.
 CHUNKS_PER_BATCH = 100
 INTERVALS_PER_BATCH = 1000
 
 
 def turn() -> bool:
-    """Whether there was anything to do."""
+    """Analyse the new chunks of some due drives. Returns False if none was due."""
     return queue.live.run(feed)
 
 

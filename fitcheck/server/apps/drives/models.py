@@ -71,7 +71,7 @@ class Drive(models.Model):
     received_s = models.FloatField(default=0)  # the sum of the intervals
     intervals_deleted = models.BooleanField(default=False)
 
-    # Fixed at the first analysis, so that a second one judges by the same measure.
+    # Pinned at the first analysis, so that a re-analysis uses the same detector and baselines.
     detector = models.CharField(max_length=32, blank=True)
     profile = models.JSONField(null=True, blank=True)
     model_version = models.CharField(max_length=100, blank=True)
@@ -165,7 +165,7 @@ class Episode(models.Model):
     end_s = models.FloatField(null=True, blank=True)  # null while it goes on
     live = models.BooleanField(default=True)  # found as it happened, and not afterwards
     found_at = models.DateTimeField(default=timezone.now)
-    # Late chunks did not bear it out. The row stays, so that it is never announced a second time.
+    # A re-analysis with late chunks no longer finds it. The row stays, so it is never announced twice.
     withdrawn = models.BooleanField(default=False)
 
     objects = NotWithdrawnManager()

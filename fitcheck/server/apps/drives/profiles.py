@@ -19,7 +19,7 @@ EARLY_S = 1800  # an episode this soon casts doubt on the first minutes, from wh
 
 
 def pin_detector(drive: Drive) -> None:
-    """Once for each drive, so that a second analysis judges by the same measure as the first."""
+    """Store the drive's detector, model, weights and baselines once, so that a re-analysis uses the same."""
     if drive.detector:
         return
     model = current_model(drive.fleet)
@@ -52,7 +52,7 @@ def _profile(drive: Drive, sensor: str) -> dict[str, Any]:
         duty_check__driver=drive.driver_id,
         duty_check__at__lte=drive.started_at,
         context__heart__sensor=sensor,
-    ).exclude(context__heart__kind="dynamic")  # that is one morning's values, and not the usual ones
+    ).exclude(context__heart__kind="dynamic")  # a dynamic baseline is one morning's, not the usual
     drives = (
         Drive.objects.filter(driver=drive.driver_id, started_at__lt=drive.started_at, learned__has_key=sensor)
         .exclude(duty_check__verdict__outcome__in=SLEEPY)

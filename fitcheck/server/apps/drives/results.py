@@ -27,7 +27,7 @@ class Batch:
 
 
 def ready(drive: Drive, chunks: Iterable[Chunk], next_number: int = 0, most: int | None = None) -> Batch:
-    """`most` bounds the intervals. A chunk counts for one more, so that empty ones are bounded too."""
+    """The chunks to analyse now, up to about `most` intervals. Each chunk adds one, to bound empty ones."""
     batch, now, size = Batch(next_number), timezone.now(), 0
     for chunk in chunks:
         if most is not None and size >= most:
@@ -44,7 +44,7 @@ def ready(drive: Drive, chunks: Iterable[Chunk], next_number: int = 0, most: int
 
 @transaction.atomic
 def store(drive: Drive, batch: Batch, found: Findings, progress: Progress | None) -> None:
-    """`progress` is where the findings began. None means that they cover the drive from its start."""
+    """Save findings that continue from `progress` or, if it is None, cover the drive from its start."""
     lists = [name for name in ("trace", "no_signal") if progress and getattr(found, name)]
     row = _lock(drive, *lists)
     if row is None:

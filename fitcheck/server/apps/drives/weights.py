@@ -16,7 +16,7 @@ from fitcheck.server.apps.drives.models import BULKY, Drive, DriveStatus, Episod
 from fitcheck.server.apps.drives.series import Piece, join_chunks
 from fitcheck.server.apps.fleets.models import Fleet
 
-# Ours. Nobody labels a drive, so "awake" stands for: found fit a short while ago, and no alarm all day.
+# Our own choices. Drives have no labels, so "awake" means: recently found fit, and no alarm all day.
 EARLY_S = 3600
 SOON_AFTER_CHECK = timedelta(hours=2)
 DRIVES_PER_DRIVER = 10  # the latest, so that no driver outweighs the others

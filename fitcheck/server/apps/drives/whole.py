@@ -14,7 +14,7 @@ TOO_SLOW = "The analysis took too long and was stopped. The drive's data is kept
 
 
 def turn() -> bool:
-    """Whether there was anything to do."""
+    """Analyse one due drive from its start. Returns False if none was due."""
     return queue.whole.run(analyse)
 
 

@@ -18,8 +18,8 @@ from fitcheck.server.apps.events.models import Delivery, Endpoint, Event, Secret
 from fitcheck.server.apps.events.signing import new_secret
 from fitcheck.server.apps.fleets.models import Fleet
 
-MAX_ENDPOINTS = 10  # for a fleet; each can keep one thread waiting
-OVERLAP = timedelta(hours=24)  # for which a replaced secret still signs
+MAX_ENDPOINTS = 10  # per fleet; each can keep one thread waiting
+OVERLAP = timedelta(hours=24)  # how long a replaced secret still signs
 MAX_SECRETS = 5  # each one lengthens a header
 
 

@@ -32,7 +32,7 @@ def publish(kind: EventType, driver: Driver, data: Mapping[str, Any], check: Che
 
 
 def wake_sender(fleet_id: UUID) -> None:
-    """Once the transaction has committed, so that the query does not hold SQLite's write lock."""
+    """Enqueue the webhook sender after the commit, so that the query does not hold SQLite's write lock."""
     endpoints = Endpoint.objects.filter(fleet=fleet_id)
     transaction.on_commit(lambda: _sender.enqueue() if endpoints.exists() else None, robust=True)
 
@@ -48,7 +48,7 @@ def last_number(fleet_id: UUID) -> int:
 
 
 def lock(fleet_id: UUID) -> Feed:
-    """Until the transaction ends. Endpoints change under this lock too, so none vanishes mid-batch."""
+    """Lock the feed until the transaction ends. Endpoints change under it too, so none vanishes mid-batch."""
     return Feed.objects.select_for_update().get_or_create(fleet_id=fleet_id)[0]
 
 

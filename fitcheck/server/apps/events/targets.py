@@ -37,7 +37,7 @@ class Target:
 
     @property
     def allowed(self) -> bool:
-        """The operator vouches for this host, wherever it is."""
+        """Whether the host is in FITCHECK_WEBHOOK_ALLOWED_HOSTS, and so may be private or plain http."""
         return _plain(self.host) in {_plain(host) for host in settings.WEBHOOK_ALLOWED_HOSTS}
 
 

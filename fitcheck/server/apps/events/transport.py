@@ -1,4 +1,4 @@
-"""One POST to a receiver that nobody trusts.
+"""One POST to an untrusted receiver.
 
 The socket is opened here, to the very address that was checked, so a second look-up cannot change it, and no
 proxy or redirect comes into play. Only the status line and headers are read, and `http.client` bounds both.
@@ -58,7 +58,7 @@ def _connect(target: Target, deadline: float) -> socket.socket:
     for tried, (family, kind, protocol, _name, address) in enumerate(found):
         try:
             with socket.socket(family, kind, protocol) as sock:
-                sock.settimeout(_remaining_s(deadline) / (len(found) - tried))  # leaves the rest a turn
+                sock.settimeout(_remaining_s(deadline) / (len(found) - tried))  # save time for the rest
                 sock.connect(address)
                 sock.settimeout(_remaining_s(deadline))
                 return sock.dup()
@@ -69,7 +69,7 @@ def _connect(target: Target, deadline: float) -> socket.socket:
 
 @contextmanager
 def _enforce_deadline(sock: socket.socket, deadline: float) -> Iterator[None]:
-    """A socket's timeout starts afresh with every byte, so a receiver that drips would never meet it."""
+    """Shut the socket at the deadline. Its own timeout restarts with each byte, so a trickle evades it."""
     with sock.dup() as handle:  # TLS takes the original over
 
         def cut() -> None:
@@ -98,7 +98,7 @@ def _exchange(sock: socket.socket, target: Target, headers: Mapping[str, str], b
 
 @lru_cache(maxsize=1)
 def _tls(_store: ssl.DefaultVerifyPaths, _period: float) -> ssl.SSLContext:
-    """Reading the trusted certificates costs more than all the rest of a delivery."""
+    """Cached, as loading certificates costs more than a delivery. The arguments are only the cache key."""
     return ssl.create_default_context()
 
 

@@ -10,7 +10,7 @@ from fitcheck.server.apps.fleets.models import Driver, Fleet
 
 
 def lock_fleet(fleet: Fleet) -> None:
-    """Until the transaction ends. Rows that merely refer to the fleet, such as new checks, do not wait."""
+    """Lock the fleet until the transaction ends. Rows that only refer to it, like new checks, do not wait."""
     Fleet.objects.select_for_update(no_key=True).get(pk=fleet.pk)
 
 
@@ -23,10 +23,10 @@ def fleet_lock(fleet: Fleet) -> Iterator[None]:
 
 
 def name_taken(name: str, names: Iterable[str]) -> bool:
-    """In any case. SQLite folds case in ASCII only, so it is done here."""
+    """Compares without case, in Python, since SQLite folds case in ASCII only."""
     return name.casefold() in {other.casefold() for other in names}
 
 
 def with_tablet_number(drivers: QuerySet[Driver], number: str) -> QuerySet[Driver]:
-    """Those who give `number` at the tablet: their badge, or without one their staff number."""
+    """The drivers who sign in at a tablet with `number`: their badge, or without one their staff number."""
     return drivers.filter(Q(badge__iexact=number) | Q(badge="", external_id__iexact=number))

@@ -24,7 +24,7 @@ logger = logging.getLogger(__name__)
 # A large fleet is sampled by whole drivers, since a baseline needs a history.
 MOST_CASES = 10_000
 LATEST_PER_DRIVER = 2 * HISTORY_LIMIT
-# The cases are written inside the worker, which may share its interpreter with the verdicts.
+# Writing cases sleeps this many seconds per CPU second, as verdicts may share the worker's interpreter.
 SLEEP_PER_CPU_S = 3
 MEMORY_BYTES = 8 * GB  # for each of its processes
 TIME_LIMIT_S = 4 * 3600

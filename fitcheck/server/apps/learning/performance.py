@@ -19,7 +19,7 @@ from fitcheck.server.apps.fleets.models import Fleet, Sex
 
 RECENT_DAYS = 90
 MOST_CHECKS = 10_000
-LEAST_DRIVERS = 5  # a figure about fewer is a figure about individuals
+LEAST_DRIVERS = 5  # a figure over fewer drivers would expose individuals
 SLEEPY_KSS = 7
 RESAMPLES = 400
 CHANCE_STEPS = (0, 0.05, 0.1, 0.2, 0.4, 0.75, 1)  # the last two bands start at the default thresholds
@@ -89,7 +89,7 @@ def _recent(fleet: Fleet, version: str) -> list[Judged]:
         *("driver", "depot__name", "driver__birth_year", "driver__sex", "verdict__outcome", "inputs__kss"),
         *(f"verdict__result__{key}" for key in ("kss_estimate", "kss_low", "kss_high", "p_sleepy")),
     )
-    # Sifted here: just after a promotion, the database would search every recent check for a match.
+    # Filtered in Python: just after a promotion, SQL would scan every recent check for the new version.
     return [Judged(*row) for given_by, *row in rows[:MOST_CHECKS] if given_by == version]
 
 

@@ -33,7 +33,7 @@ class Results(Record):
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        """From the files alone: importing their writer would load scikit-learn beside the verdicts."""
+        """Parses the files itself: importing the code that writes them would load scikit-learn."""
         report = json.loads((folder / "report.json").read_bytes())
         found = [_candidate(entry, folder) for entry in report["models"] if entry["paper"] == OUR_METHOD]
         found.sort(key=lambda each: (each.model is None, each.rmse is None, each.rmse))

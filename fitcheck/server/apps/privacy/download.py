@@ -26,7 +26,7 @@ File = tuple[str, Iterable[bytes]]
 
 
 class _StreamBuffer(io.RawIOBase):
-    """Cannot seek, so `zipfile` never goes back to what has been sent."""
+    """A write-only buffer. It cannot seek, so `zipfile` never rewrites bytes that were already sent."""
 
     def __init__(self) -> None:
         self.waiting: list[bytes] = []
@@ -66,7 +66,7 @@ def _files(driver: Driver) -> Iterator[File]:
 
 
 def _pages(rows: QuerySet) -> Iterator[QuerySet]:
-    """No cursor stays open while a slow client reads: on SQLite it would keep the log from being emptied."""
+    """`rows` in pages. A cursor left open for a slow client would block SQLite's WAL checkpoint."""
     keys = list(rows.values_list("pk", flat=True))
     for start in range(0, len(keys), ROWS_PER_QUERY):
         yield rows.filter(pk__in=keys[start : start + ROWS_PER_QUERY])

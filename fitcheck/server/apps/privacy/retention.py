@@ -38,11 +38,11 @@ RECORDINGS_PER_BATCH = 5  # each may be megabytes, all of which are overwritten
 CHUNKS_PER_BATCH = 900  # a drive has thousands, and nothing refers to them
 BATCH_SIZES = {Upload: RECORDINGS_PER_BATCH, DriveFile: RECORDINGS_PER_BATCH, Chunk: CHUNKS_PER_BATCH}
 PAUSE_S = 0.1  # a writer that waits for SQLite's lock asks again at most this much later
-TURN_S = 10.0  # of deleting, after which the task enqueues the rest
+TURN_S = 10.0  # how long one task deletes before it enqueues the rest
 
 
 def apply_some() -> bool:
-    """Delete for one turn. False if there may be more to delete."""
+    """Delete expired rows for up to `TURN_S`. False if there may be more to delete."""
     until_s = time.monotonic() + TURN_S
     for place, (model, keys) in enumerate(batch for rows in _expired() for batch in _batches(rows)):
         if place:
@@ -121,7 +121,7 @@ def _drives_before(retention: Retention, cutoff: datetime) -> QuerySet[Drive]:
 
 
 def _spent_baseline_changes(retention: Retention, now: datetime) -> QuerySet[BaselineChange]:
-    """A reset must outlast what it set aside, and an exemption in force keeps its reason."""
+    """Expired changes, except one with older checks or drives still stored, or an exemption in force."""
     earlier = Check.objects.filter(driver=OuterRef("driver"), at__lt=OuterRef("created_at"))
     earlier_drives = Drive.objects.filter(driver=OuterRef("driver"), started_at__lt=OuterRef("created_at"))
     return BaselineChange.objects.filter(

@@ -5,20 +5,20 @@ from typing import Any
 from django.db import connection as database
 from django.db.backends.base.base import BaseDatabaseWrapper
 
-# Writers wait while a checkpoint waits for readers, so it is not given the usual patience.
+# Writers are blocked while a checkpoint waits for readers, so it gets a short busy timeout.
 CHECKPOINT_WAIT_MS = 1000
 # Rewriting holds the write lock: seconds at this size, against the 30 s for which a writer waits.
 LARGEST_REWRITE_BYTES = 500 * 2**20
 
 
 def overwrite_deleted(connection: BaseDatabaseWrapper, **_: Any) -> None:
-    """On every connection, since an update also leaves the old row behind. Builds differ in their default."""
+    """Turn on `secure_delete` for each connection: updates leave old rows too, and defaults differ."""
     if connection.vendor == "sqlite":
         connection.connection.execute("PRAGMA secure_delete=ON")
 
 
 def scrub() -> None:
-    """`secure_delete` misses the odd copy that a row left when it moved between pages. A rewrite does not."""
+    """VACUUM a small database, since `secure_delete` misses copies left by rows that moved between pages."""
     if database.vendor != "sqlite":
         return
     with database.cursor() as cursor:

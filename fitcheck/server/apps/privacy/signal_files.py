@@ -35,7 +35,7 @@ def _wave_table(waves: dict[str, Waveform]) -> Iterator[bytes]:
 
 
 def _interval_table(intervals: Intervals) -> Iterator[bytes]:
-    """An empty value breaks the series: where beats are missing, and where the device disowned one."""
+    """An empty value marks a gap: beats are missing, or the device flagged an interval as unreliable."""
     yield b"time_s,ppi_ms\n" if intervals.optical else b"time_s,rr_ms\n"
     kept_ms = np.where(intervals.trusted, intervals.rr_ms, np.nan)
     for place, (end_s, rr_ms) in enumerate(zip(intervals.end_s, kept_ms, strict=True)):

@@ -42,7 +42,7 @@ def _require_free(target: Path) -> None:
 
 
 def _key() -> str:
-    """Asking `datadir` without this check would make a new key, which the server has never used."""
+    """The server's secret key. If there were none, `datadir` would make one that the server never used."""
     if not os.environ.get("FITCHECK_SECRET_KEY") and not (datadir.data_dir() / KEY).exists():
         raise BackupError(
             f"There is no secret key in {datadir.data_dir()}. Set FITCHECK_SECRET_KEY as the server has it."

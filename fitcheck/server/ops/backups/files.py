@@ -11,7 +11,7 @@ from pathlib import Path
 
 @contextmanager
 def scratch_in(folder: Path) -> Iterator[Path]:
-    """It will hold health data, so it is also removed when a service manager ends the command."""
+    """A temporary folder. It will hold health data, so it is removed on SIGTERM too."""
     usual = signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
     try:
         with tempfile.TemporaryDirectory(prefix=".fitcheck-unfinished-", dir=folder) as name:

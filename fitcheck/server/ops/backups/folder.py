@@ -67,7 +67,7 @@ def install_key(staged: Path, folder: Path) -> Path | None:
 
 
 def _keep(folder: Path, names: tuple[str, ...]) -> Path | None:
-    """By links, which need no room, and leave the database and its journals together at every moment."""
+    """Hard-link `names` into a new folder. Links need no room, and keep a database with its journals."""
     present = [name for name in names if (folder / name).exists()]
     if not present:
         return None
@@ -86,6 +86,6 @@ def _make_ready(path: Path, folder: Path) -> None:
 
 
 def _give_to_owner(path: Path, folder: Path) -> None:
-    """Or a restore under `sudo` would leave private files that the service cannot open."""
+    """As root, chown to the folder's owner, or `sudo` would leave files that the service cannot open."""
     if sys.platform != "win32" and os.geteuid() == 0:
         os.chown(path, folder.stat().st_uid, folder.stat().st_gid)

@@ -110,7 +110,7 @@ def _batches(rows: Iterator[Row]) -> Iterator[list[Row]]:
 
 
 def _continue_ids(source: sqlite3.Connection, cursor: psycopg.Cursor[Row]) -> None:
-    """From the last id given out, not the highest left: the audit log still names rows that were deleted."""
+    """Set sequences to the last id issued, not the highest left: the audit log still names deleted rows."""
     for table, last in source.execute("SELECT name, seq FROM sqlite_sequence WHERE seq > 0"):
         (column,) = source.execute("SELECT name FROM pragma_table_info(?) WHERE pk", [table]).fetchone()
         cursor.execute("SELECT setval(pg_get_serial_sequence(%s, %s), %s)", [quoted(table), column, last])

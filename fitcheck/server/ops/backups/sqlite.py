@@ -11,7 +11,7 @@ FIRST_MIGRATION = ("fleets", "0001_initial")
 
 
 def opened(path: Path, mode: str = "ro") -> closing[sqlite3.Connection]:
-    """Never creates the file."""
+    """Open a SQLite file, which is never created if it is missing."""
     address = f"{path.resolve().as_uri()}?mode={mode}"
     return closing(sqlite3.connect(address, uri=True, timeout=BUSY_TIMEOUT_S, isolation_level=None))
 

@@ -62,7 +62,7 @@ def working_days(number: int, now: datetime, after: datetime | None) -> Iterator
                 hours=START_HOURS[number % len(START_HOURS)], minutes=chance.randint(-15, 15)
             )
             night = chance.choices(list(NIGHTS), _night_odds(number, at))[0]
-            # Or the end of yesterday's sleep would make up for a night that is scripted to be short.
+            # Skip yesterday for a scripted driver, or that sleep would make up for today's short night.
             off = timedelta(hours=25 if number in TODAY else 16)
             works = (day.weekday() + number) % 7 < 5 and at < now - off
         else:

@@ -15,7 +15,7 @@ SETS_OFF_AFTER = timedelta(minutes=5)
 LENGTH = timedelta(minutes=30)  # short, since the demo waits for the analysis before it serves
 TODAY = timedelta(hours=2)  # the latest checks of the demo are no older
 CHUNK_INTERVALS = 1000
-# Invented. Places are shares of the drive's beats.
+# Made-up values. Positions are fractions of the drive's beats.
 STRAP_SLIPS = (0.42, 0.47)
 DROWSY_AT, DROWSY_BEATS, SLOWING = 0.72, 400, 0.3
 

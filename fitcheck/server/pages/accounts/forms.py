@@ -21,7 +21,7 @@ class SignInForm(AuthenticationForm):
     }
 
     def clean_username(self) -> str:
-        """In any case, since a phone's keyboard starts with a capital."""
+        """Ignores case, since a phone's keyboard starts with a capital."""
         typed: str = self.cleaned_data["username"]
         user = find_user(typed)
         return user.username if user else typed

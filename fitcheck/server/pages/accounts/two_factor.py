@@ -62,7 +62,7 @@ def turn_off(request: HttpRequest) -> HttpResponse:
 @require_POST
 @transaction.atomic
 def reset(request: HttpRequest, user_id: UUID) -> HttpResponse:
-    """For a colleague who has lost their phone. One's own goes off only with the password."""
+    """Turn off two-step sign-in for a colleague who lost their phone. One's own needs the password."""
     admin = signed_in(request, Role.ADMIN)
     person = get_object_or_404(admin.fleet.users.exclude(role=Role.DRIVER), pk=user_id)
     if person == admin:

@@ -49,7 +49,7 @@ def change_driver_baseline(request: HttpRequest, driver_id: UUID) -> HttpRespons
 
 def _page(request: HttpRequest, user: User, driver: Driver, form: BaselineChangeForm) -> HttpResponse:
     checks = driver.checks.select_related("verdict").defer("measurements", "verdict__context")
-    # Sorted here. Asked for the latest few, PostgreSQL would go back through the whole fleet's.
+    # Sorted in Python: with ORDER BY and LIMIT, PostgreSQL would scan the whole fleet's decisions.
     decisions = Decision.objects.filter(duty_check__driver=driver).order_by()
     is_own, sees_reasons = driver.user_id == user.pk, sees_physiology(user, driver)
     if sees_reasons and driver.baseline_changes.exists():  # their reasons may be health data

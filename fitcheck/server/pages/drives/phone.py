@@ -78,7 +78,7 @@ def _own_driver(request: HttpRequest) -> Driver:
 
 
 def _read(request: HttpRequest) -> tuple[list[dict[str, Any]], int | None]:
-    """The shape alone. The intake checks the values."""
+    """Parse the request, checking only its shape. `intake` validates the values."""
     try:
         chunks = json.loads(request.POST.get("chunks", "[]"))
         total = int(request.POST["total"]) if "total" in request.POST else None

@@ -21,7 +21,7 @@ def posted(request: HttpRequest) -> QueryDict | None:
 
 
 def with_fleet_lock(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """A fleet's posts run one at a time, so that what a form has checked still holds when it is saved."""
+    """Run a view's POSTs under `fleet_lock`, one at a time for each fleet."""
 
     @wraps(view)
     def locked(request: HttpRequest, **ids: Any) -> HttpResponse:
@@ -38,7 +38,7 @@ def is_local(link: str) -> bool:
 
 
 def link_to_show(request: HttpRequest, path: str) -> str:
-    """For the admin's own screen, where their address stands in if the server knows only localhost."""
+    """A link for the admin's screen. Uses the request's host if FITCHECK_URL is unset or localhost."""
     if settings.PUBLIC_URL and not is_local(settings.PUBLIC_URL):
         return settings.PUBLIC_URL + path
     return request.build_absolute_uri(path)

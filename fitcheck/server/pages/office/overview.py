@@ -23,7 +23,7 @@ class NameForm(forms.ModelForm):
 @require_http_methods(["GET", "POST"])
 def overview(request: HttpRequest) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
-    # A copy of its own, since a form writes even a refused name into its instance.
+    # A separate instance, since a form writes even an invalid name into its instance.
     form = NameForm(posted(request), instance=Fleet.objects.get(pk=admin.fleet_id))
     if form.is_valid():
         form.instance.save(update_fields=["name"])

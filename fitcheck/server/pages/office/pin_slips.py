@@ -50,7 +50,7 @@ class SlipsForm(forms.Form):
 
 
 def pins_version(admin: User) -> str:
-    """Changes with any PIN. A form carries it, so that reloading a printed sheet cannot void the sheet."""
+    """A hash of all PINs. The form carries it, so that reloading a printed sheet cannot replace its PINs."""
     hashes = drivers_for(admin).exclude(pin_hash="").values_list("pin_hash", flat=True)
     return hashlib.sha256("".join(sorted(hashes)).encode()).hexdigest()
 

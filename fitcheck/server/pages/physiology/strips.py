@@ -36,7 +36,7 @@ class Lane:
 class Strip:
     start: str
     plots: list[Plot]
-    left_out: bool  # some interval in it was
+    left_out: bool  # whether any interval in it was left out of the measurement
 
 
 def strips(recording: Recording, measured: Measurements, window_s: Span) -> list[Strip]:

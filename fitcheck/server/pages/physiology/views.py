@@ -26,7 +26,7 @@ def physiology_page(request: HttpRequest, check_id: UUID) -> HttpResponse:
     if not sees_physiology(user, check.driver):
         raise PermissionDenied
     context = {"check": check, **_neighbours(check)}
-    # Only a file that a worker has got through is opened here: any other may be what stopped the worker.
+    # Open only a file that a worker has already measured: any other may be one that crashed the worker.
     if check.measurements and hasattr(check, "verdict"):
         record_view(user, check.driver, check)
         context |= _measured(check, check.measurements)

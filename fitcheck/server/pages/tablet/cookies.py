@@ -14,7 +14,7 @@ LIFETIME = timedelta(days=400)  # the longest that browsers allow; each use rene
 
 
 def tablet_of(request: HttpRequest) -> Tablet | None:
-    """Also a revoked one."""
+    """The tablet that the request's cookie names, even if it is revoked."""
     secret = request.COOKIES.get(COOKIE)
     return tablet_by_secret(secret) if secret else None
 

@@ -22,7 +22,7 @@ SHORTEST_NIGHT = 3 * HOUR
 def likely_sleeps(earlier: Sequence[Case], now: datetime, zone: ZoneInfo, kind: str) -> list[Sleep]:
     """The longest sleep first. `earlier` is newest first."""
     reports = [case for case in earlier if case.sleeps][:RECENT_REPORTS]
-    # Offering the habit again would let a retest replace a bad night with one tap.
+    # Repeat today's report: offering the usual night would let a retest erase a bad one with one tap.
     if reports and _same_day(reports[0], now, kind):
         return sorted(reports[0].sleeps, key=_length, reverse=True)
     nights = [max(case.sleeps, key=_length) for case in reports]

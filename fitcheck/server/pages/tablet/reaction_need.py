@@ -22,12 +22,12 @@ PROVISIONAL_BYTES = 4 * 2**20
 def plan(
     case: Case, earlier: Sequence[Case], policy: Policy, model: Model
 ) -> Literal["yes", "no", "if_borderline"]:
-    """What is known before the driver has answered anything."""
+    """Whether the reaction test is needed, as far as is known before the driver has answered anything."""
     if policy.reaction_test == "never":
         return "no"
     if policy.reaction_test == "always" or "reaction" in policy.required:
         return "yes"
-    # The baseline is drawn up only for a case that holds a test. What the test holds does not enter it.
+    # A reaction baseline is computed only for a case with a test, so add a dummy. Its values are unused.
     tested = replace(case, reaction_ms=(300.0,) * 3)
     baseline = context_for(tested, earlier, policy, model).reaction
     learnt = baseline and baseline.rested and baseline.count >= TESTS_TO_KNOW_SLOW

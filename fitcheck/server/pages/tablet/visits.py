@@ -28,7 +28,7 @@ class Visit:
 
     @property
     def time_zone(self) -> str:
-        """That of the clock on the wall."""
+        """The zone of the tablet's depot or, on a driver's own device, of the driver's depot."""
         return (self.tablet or self.driver).depot.time_zone
 
     @property

@@ -91,7 +91,7 @@ def wait_in_words(minutes: int | None) -> str:
 
 
 def _rank(rate: Rate) -> tuple[bool, float, int]:
-    """By the rate that the counts vouch for, so that one failure in two checks does not head the list."""
+    """Sort key: the interval's lower bound, so that one failure in two checks does not head the list."""
     return not rate.comparable, -round(rate.interval_percent[0], 6), -rate.of
 
 

@@ -53,7 +53,7 @@ class SelectionForm(PeriodForm):
 
     def __init__(self, depots: list[Depot], query: Mapping[str, Any]) -> None:
         self.depots = depots
-        # Where it is latest, so that no depot's newest checks are left out.
+        # Today in the depot that is furthest ahead, so that no depot's newest checks are left out.
         self.today = max(
             (timezone.localdate(timezone=depot.zone) for depot in depots), default=timezone.localdate()
         )

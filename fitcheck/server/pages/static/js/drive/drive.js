@@ -172,7 +172,7 @@ async function mount() {
   part("unmute").addEventListener("click", testSound);
   part("finish").addEventListener("click", end);
   window.addEventListener("pagehide", saveChunks);
-  // A hidden page is soon frozen, and could not say so then.
+  // Warn now: a hidden page is soon frozen, and can then play no sound.
   document.addEventListener("visibilitychange", () => live && document.hidden && soundLost());
   window.addEventListener("online", () => uploader.sync());
   setInterval(tick, SYNC_EVERY_MS);

@@ -11,7 +11,7 @@ const FADE_S = 0.015; // or each note would click
 
 let context = null;
 
-/** Browsers allow this in a tap, and some also after a reload. */
+/** Enables audio. Browsers allow that during a tap, and some also after a reload. */
 export function unlockSound() {
   context ??= new AudioContext();
   context.resume().catch(() => {});

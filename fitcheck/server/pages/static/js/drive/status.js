@@ -1,6 +1,6 @@
 // What to tell the driver: whether an alert could reach them now, and whether one is due.
 
-// Each is several missed turns, so that a bridge or a bump is not announced.
+// Each spans several missed syncs, so that a brief dropout is not announced.
 const NO_BEAT_MS = 15_000;
 const NO_ANSWER_MS = 20_000;
 const NOT_ANALYSED_S = 60;

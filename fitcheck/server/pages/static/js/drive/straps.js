@@ -10,7 +10,7 @@ const DROWSY_FROM_S = 10;
 const DROWSY_RAMP_S = 30;
 const DROWSY_FOR_S = 240;
 
-/** Its message is the name of one on the page. */
+/** Its message is the `data-name` of the error text to show on the page. */
 export class StrapProblem extends Error {}
 
 function simulatedStrap(leadInS) {

@@ -33,7 +33,7 @@ export class Uploader {
     }
   }
 
-  /** Whether there is more to say at once. */
+  /** Sends one request. Returns whether another is due at once. */
   async #exchange() {
     const journal = this.#journal;
     const chunks = journal.oldest(CHUNKS_A_REQUEST);

@@ -80,7 +80,7 @@ function unbrokenStretches(packets) {
   return stretches.filter((stretch) => stretch.length);
 }
 
-/** Some sensors send milliseconds, against the standard. The slope of arrival time on ticks tells. */
+/** The length of a tick, from the slope of arrival time on ticks. Some sensors send milliseconds, against the standard. */
 export function measuredTickMs(stretches) {
   let covariance = 0;
   let variance = 0;

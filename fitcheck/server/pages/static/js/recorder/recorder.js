@@ -25,7 +25,7 @@ export function mountRecorder(root) {
   const upload = mountUpload(part, finish);
   let pending = null; // the promise of record()
   let attempt = null; // aborts the live attempt
-  let closing = Promise.resolve(); // the last strap's goodbye
+  let closing = Promise.resolve(); // resolves once the previous strap has closed
 
   function show(state, problem = null) {
     const hadFocus = root.contains(document.activeElement);

@@ -96,7 +96,7 @@ class Strap {
     });
   }
 
-  // Operations that overlap can fail.
+  // Runs Bluetooth operations one at a time, since overlapping ones can fail.
   #enqueue(work) {
     const result = this.#queue.then(work);
     this.#queue = result.catch(() => {});

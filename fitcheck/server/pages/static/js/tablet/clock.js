@@ -1,4 +1,4 @@
-// The depot's clock. It is set by the server, and owes nothing to the device's date or zone.
+// The depot's clock. The server sets it, so the device's own date and zone do not matter.
 
 export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;

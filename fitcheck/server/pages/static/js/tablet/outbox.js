@@ -6,7 +6,7 @@ import { entries, erase, put } from "./store.js";
 
 const RETRY_MS = 5000;
 const REFUSALS = [400, 403];
-const TOO_LARGE = 413; // a proxy's answer, so not in our words
+const TOO_LARGE = 413; // comes from a proxy, so it has no message of ours
 
 const root = document.getElementById("outbox");
 const part = (name, within = root) => within.querySelector(`[data-part="${name}"]`);

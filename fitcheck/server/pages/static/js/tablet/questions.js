@@ -47,7 +47,7 @@ async function record({ opening, answers, signal }) {
   }
 }
 
-/** The bytes themselves, which outlast the file and do not carry its name. */
+/** Copies the file into a Blob, which outlasts the file and does not carry its name. */
 async function copied({ file, ...hints }) {
   return { ...hints, recording: new Blob([await file.arrayBuffer()]) };
 }

@@ -1,4 +1,4 @@
-// What waits on this device, in IndexedDB. Where that fails, as on a full disk, it waits in memory.
+// The outbox's storage: IndexedDB, or memory where that fails, as on a full disk.
 
 const STORE = "checks";
 const inMemory = new Map();
