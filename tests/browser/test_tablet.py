@@ -23,10 +23,10 @@ import json, sys
 from datetime import UTC, datetime
 from fitcheck.cli.startup import start_django
 start_django()
-from fitcheck.fleets.keys import issue_key
-from fitcheck.fleets.models import Fleet
-from fitcheck.fleets.pins import set_pin
-from fitcheck.tablet.pairing import pairing_path, start_pairing
+from fitcheck.server.apps.fleets.keys import issue_key
+from fitcheck.server.apps.fleets.models import Fleet
+from fitcheck.server.apps.fleets.pins import set_pin
+from fitcheck.server.apps.accounts.pairing import pairing_path, start_pairing
 
 zone = f"Etc/GMT{(datetime.now(UTC).hour - 8 + 12) % 24 - 12:+}"
 made = {}
