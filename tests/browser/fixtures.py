@@ -26,7 +26,7 @@ def assert_accessible(page):
     )
 
 
-def saved(download, folder):
+def downloaded(download, folder):
     download.value.save_as(folder / download.value.suggested_filename)
     return folder / download.value.suggested_filename
 

@@ -2,7 +2,7 @@ import csv
 
 from playwright.sync_api import expect
 
-from tests.browser.fixtures import assert_accessible, saved
+from tests.browser.fixtures import assert_accessible, downloaded
 
 
 def test_a_manager_finds_a_flag_is_refused_without_a_reason_and_decides(demo, sign_in):
@@ -59,5 +59,5 @@ def test_a_manager_narrows_the_trends_to_a_depot_and_exports_what_they_count(sig
     counted = int(page.locator(".headlines strong").first.inner_text())
     with page.expect_download() as download:
         page.get_by_role("button", name="Export as CSV").click()
-    with saved(download, tmp_path).open(encoding="utf-8-sig", newline="") as file:
+    with downloaded(download, tmp_path).open(encoding="utf-8-sig", newline="") as file:
         assert [row["depot"] for row in csv.DictReader(file)] == ["West depot"] * counted

@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.fixtures import assert_accessible, saved
+from tests.browser.fixtures import assert_accessible, downloaded
 from tests.server.pages.office.roster.files import saved, workbook
 
 
@@ -24,6 +24,6 @@ def test_an_admin_imports_a_workbook_and_downloads_the_pins(sign_in, tmp_path):
     pin = page.locator(".slips .pin").inner_text()
     with page.expect_download() as download:
         page.get_by_role("link", name="Download the PINs").click()
-    line = saved(download, tmp_path).read_text(encoding="utf-8-sig").splitlines()[1]
+    line = downloaded(download, tmp_path).read_text(encoding="utf-8-sig").splitlines()[1]
     assert line.startswith("'0000098,Jörg Müller,")
     assert line.endswith(pin)

@@ -16,7 +16,7 @@ from fitcheck.server.api.fields import LOCAL_TIME, JsonListField, driver_referen
 from fitcheck.server.api.filters import DriverFilter, MomentFilter
 from fitcheck.server.api.idempotency import once, replay
 from fitcheck.server.api.lookups import named_driver
-from fitcheck.server.api.views import ApiView, ListView, reused
+from fitcheck.server.api.views import ApiView, ListView, cached_serializer
 from fitcheck.server.apps.checks import intake, queue
 from fitcheck.server.apps.checks.models import Check, Kind, Outcome, Status
 from fitcheck.server.apps.fleets.models import Fleet
@@ -42,7 +42,7 @@ class NewCheckSerializer(serializers.Serializer[Any]):
     signal = serializers.ChoiceField(["ecg", "ppg", "rr"], required=False, allow_null=True)
     channel = serializers.CharField(required=False, allow_null=True, max_length=100)
     kind = serializers.ChoiceField(Kind.choices, required=False)
-    # Times stay text: one without an offset is the depot's time, which the case works out.
+    # Times stay text: one without an offset is in the depot's zone, which `Case` applies.
     at = serializers.CharField(required=False, allow_null=True, help_text=LOCAL_TIME)
     shift_end = serializers.CharField(required=False, allow_null=True, help_text=LOCAL_TIME)
     sleeps = SleepsField(required=False, allow_null=True)
@@ -104,8 +104,8 @@ class CheckSerializer(serializers.Serializer[Check]):
         return check.failure or None
 
 
-def shown(check: Check) -> dict[str, Any]:
-    return reused(CheckSerializer).to_representation(check)
+def check_json(check: Check) -> dict[str, Any]:
+    return cached_serializer(CheckSerializer).to_representation(check)
 
 
 class CheckFilters(django_filters.FilterSet):
@@ -118,7 +118,7 @@ class CheckFilters(django_filters.FilterSet):
     before = MomentFilter("at", "lt", help_text="Taken before this.")
 
     def filter_queryset(self, queryset: QuerySet[Check]) -> QuerySet[Check]:
-        """With what the filters imply, so that an index can find the rows."""
+        """Adds redundant conditions that the filters imply, so that the database can use an index."""
         asked = self.form.cleaned_data
         if asked["since"] and not asked["before"]:
             queryset = queryset.filter(received_at__gte=asked["since"] - intake.CLOCK_SKEW)
@@ -147,14 +147,14 @@ class Checks(ListView):
     )
     def post(self, request: Request) -> Response:
         """Any of a recording, sleep times, a reaction test and the driver's own rating."""
-        fields = reused(NewCheckSerializer).run_validation(request.data)
-        # Asked early, since the driver may have been deactivated since the first try.
+        fields = cached_serializer(NewCheckSerializer).run_validation(request.data)
+        # Replay before validating the driver, who may have been deactivated since the first try.
         if earlier := replay(request):
             return earlier
         hints = Hints(fields.get("rate_hz"), fields.get("signal"), fields.get("channel"))
         submission = intake.Submission(fields, intake.read_upload(fields.get("recording")), hints)
         check, upload = intake.prepare(named_driver(self.fleet, fields["driver"]), submission)
-        return once(request, lambda: Response(shown(intake.store(check, upload)), 202))
+        return once(request, lambda: Response(check_json(intake.store(check, upload)), 202))
 
 
 class OneCheck(ApiView):
@@ -162,11 +162,11 @@ class OneCheck(ApiView):
 
     @extend_schema(operation_id="get_check", summary="Read a check and its verdict")
     def get(self, request: Request, check: UUID) -> Response:
-        return Response(shown(get_object_or_404(_checks(self.fleet), pk=check)))
+        return Response(check_json(get_object_or_404(_checks(self.fleet), pk=check)))
 
 
 def _checks(fleet: Fleet, *, by_index: bool = True) -> QuerySet[Check]:
-    """SQLite walks the fleet's index whenever it can, even where another would lead to far fewer rows."""
+    """`by_index=False` keeps SQLite off the fleet's index, which it picks even over a more selective one."""
     ours = Exists(fleet.drivers.filter(pk=OuterRef("driver")))
     checks = fleet.checks.all() if by_index else Check.objects.filter(ours)
     unshown = ("inputs", "measurements", "verdict__context", "verdict__policy")

@@ -31,7 +31,7 @@ class Cursor(BasePagination):
     next: str | None = None
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any]:
-        asked = view.asked(PageQuery)
+        asked = view.validated_query(PageQuery)
         field = view.ordering.removeprefix("-")
         sign, beyond = ("", "gt") if field == view.ordering else ("-", "lt")
         signer = signing.Signer(salt=f"cursor:{request.path}")
@@ -41,7 +41,7 @@ class Cursor(BasePagination):
             except signing.BadSignature as error:
                 raise RefusedError("cursor", "This list gave no such cursor. Start without one.") from error
             queryset = queryset.filter(
-                Q(**{f"{field}__{beyond}e": value}),  # on its own, or no index could start from the cursor
+                Q(**{f"{field}__{beyond}e": value}),  # redundant, but lets an index seek to the cursor
                 Q(**{f"{field}__{beyond}": value}) | Q(**{f"pk__{beyond}": pk}),
             )
         rows = list(queryset.order_by(view.ordering, f"{sign}pk")[: asked["limit"] + 1])

@@ -1,29 +1,18 @@
 """Saving drivers and depots, under the rules of the admin's pages."""
 
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from typing import Any
-
-from django.db import transaction
 
 from fitcheck.server.apps.audit.log import Act, changes, record
 from fitcheck.server.apps.errors import RefusedError
-from fitcheck.server.apps.fleets.models import ApiKey, Depot, Driver, Fleet, Role
-from fitcheck.server.apps.fleets.uniqueness import giving_number, is_among, lock_fleet
-
-
-@contextmanager
-def in_turn(fleet: Fleet) -> Iterator[None]:
-    """Take the lock that the admin's pages take, so that what is checked still holds when it is saved."""
-    with transaction.atomic():
-        lock_fleet(fleet)
-        yield
+from fitcheck.server.apps.fleets.models import ApiKey, Depot, Driver, Role
+from fitcheck.server.apps.fleets.uniqueness import name_taken, with_tablet_number
 
 
 def save_depot(depot: Depot, fields: Mapping[str, Any]) -> Depot:
     if "name" in _assign(depot, fields):
         names = depot.fleet.depots.exclude(pk=depot.pk).values_list("name", flat=True)
-        if is_among(depot.name, names):
+        if name_taken(depot.name, names):
             raise RefusedError("name", "Another depot has this name.", "duplicate")
     depot.save()
     return depot
@@ -58,7 +47,7 @@ def _require_own_numbers(driver: Driver) -> None:
     if others.filter(external_id=driver.external_id).exists():
         raise RefusedError("external_id", "A driver with this external_id exists.", "duplicate")
     number = driver.badge or driver.external_id
-    if giving_number(others, number).exists():
+    if with_tablet_number(others, number).exists():
         message = f"Another driver gives the number {number} at the tablet. Use another badge."
         raise RefusedError("badge", message, "duplicate")
 

@@ -1,7 +1,7 @@
 """Refusing a request whose body broke off.
 
-gunicorn hands on what came before the line dropped, and Django then leaves out the unfinished file without
-a word. A check would be acknowledged, and judged, without its recording.
+gunicorn passes on what arrived before the connection dropped, and Django silently omits the unfinished
+file. A check would be acknowledged, and judged, without its recording.
 """
 
 from collections.abc import Iterable
@@ -10,7 +10,7 @@ from wsgiref.types import InputStream, StartResponse, WSGIApplication, WSGIEnvir
 from django.core.exceptions import BadRequest
 
 
-class CutShortError(BadRequest):
+class TruncatedRequestError(BadRequest):
     def __init__(self) -> None:
         super().__init__("The request ended before its Content-Length. Send it again.")
 
@@ -24,17 +24,17 @@ class _Body:
     def read(self, size: int) -> bytes:
         data = self.stream.read(size)
         if len(data) < size:
-            raise CutShortError
+            raise TruncatedRequestError
         return data
 
     def readline(self, size: int) -> bytes:
         line = self.stream.readline(size)
         if len(line) < size and not line.endswith(b"\n"):
-            raise CutShortError
+            raise TruncatedRequestError
         return line
 
 
-def whole_bodies_only(application: WSGIApplication) -> WSGIApplication:
+def reject_truncated_requests(application: WSGIApplication) -> WSGIApplication:
     def guarded(environ: WSGIEnvironment, start_response: StartResponse) -> Iterable[bytes]:
         environ["wsgi.input"] = _Body(environ["wsgi.input"])
         return application(environ, start_response)

@@ -1,4 +1,4 @@
-"""Pairing a tablet: a short-lived code that is typed or scanned once buys a lasting secret."""
+"""Pairing a tablet: a short-lived code, typed or scanned once, is exchanged for a lasting secret."""
 
 import hashlib
 import re
@@ -66,7 +66,7 @@ def pair(code: str) -> str | None:
     return secret if paired else None
 
 
-def holder_of(secret: str) -> Tablet | None:
+def tablet_by_secret(secret: str) -> Tablet | None:
     """The tablet that was given `secret`, even if it has since been revoked."""
     return Tablet.objects.select_related("depot__fleet").filter(digest=_digest(secret)).first()
 

@@ -20,12 +20,12 @@ from fitcheck.server.apps.fleets.models import User
 MAIL_PAUSE = timedelta(minutes=1)  # so that a stranger cannot flood someone's inbox
 
 
-def counted_name(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
+def lockout_key(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
     return _digest((credentials or {}).get("username") or "")
 
 
 def _digest(username: str) -> str:
-    """Not the name itself, because people type their password into the wrong box."""
+    """Attempts are stored under a hash, because people type their password into the user-name box."""
     return salted_hmac("sign-in attempt", folded(username), algorithm="sha256").hexdigest()
 
 

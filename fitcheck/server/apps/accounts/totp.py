@@ -29,8 +29,8 @@ def recovery_codes_left(user: User) -> int:
     return RecoveryCode.objects.filter(device__user=user).count()
 
 
-def proves(device: TOTPDevice, typed: str) -> bool:
-    """Whether the app holds the key of a device that is not yet saved. The code is then spent."""
+def verify_enrolment(device: TOTPDevice, typed: str) -> bool:
+    """Whether `typed` is a valid code for a device that is not yet saved. The code cannot be used again."""
     code, clock = _plain(typed), TOTP(device.bin_key)
     if not (code.isdecimal() and clock.verify(int(code), device.tolerance)):
         return False
@@ -44,17 +44,17 @@ def turn_on(device: TOTPDevice) -> list[str]:
     User.objects.select_for_update().get(pk=device.user_id)  # a double click must leave one device
     turn_off(device.user)
     device.save()
-    codes = [_recovery_code() for _n in range(RECOVERY_CODES)]
+    codes = [random_code() for _n in range(RECOVERY_CODES)]
     RecoveryCode.objects.bulk_create(RecoveryCode(device=device, digest=_digest(code)) for code in codes)
     return codes
 
 
 def turn_off(user: User) -> bool:
-    """Whether it was on."""
+    """Returns whether two-step sign-in was on."""
     return bool(TOTPDevice.objects.filter(user=user).delete()[0])
 
 
-def spend(user: User, typed: str) -> bool:
+def use_code(user: User, typed: str) -> bool:
     """Use up a code, or raise a ValidationError. Returns whether it was a recovery code."""
     # The lock stops two requests from sharing a code. The error comes after the commit, so a failure counts.
     with transaction.atomic():
@@ -80,7 +80,8 @@ def _refuse_while_paused(device: TOTPDevice) -> None:
         raise ValidationError(message % {"seconds": seconds})
 
 
-def _recovery_code() -> str:
+def random_code() -> str:
+    """A recovery code or a first password, such as `k7mp-x2qa-9dne-w4hs`."""
     return "-".join("".join(secrets.choice(ALPHABET) for _n in range(4)) for _group in range(4))
 
 

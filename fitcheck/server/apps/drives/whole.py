@@ -14,12 +14,12 @@ TOO_SLOW = "The analysis took too long and was stopped. The drive's data is kept
 
 
 def turn() -> bool:
-    """Whether there was anything to do."""
+    """Analyse one due drive from its start. Returns False if none was due."""
     return queue.whole.run(analyse)
 
 
 def analyse(drive: Drive) -> None:
-    profiles.settle(drive)
+    profiles.pin_detector(drive)
     batch = results.ready(drive, drive.chunks.all())
     job: dict[str, Any] = {
         "detector": drive.detector,

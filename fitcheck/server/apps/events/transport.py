@@ -1,4 +1,4 @@
-"""One POST to a receiver that nobody trusts.
+"""One POST to an untrusted receiver.
 
 The socket is opened here, to the very address that was checked, so a second look-up cannot change it, and no
 proxy or redirect comes into play. Only the status line and headers are read, and `http.client` bounds both.
@@ -17,7 +17,7 @@ from http.client import HTTPConnection, HTTPException
 from fitcheck.server.apps.events.targets import Target, is_public
 
 DEADLINE_S = 15.0  # for the whole exchange; Standard Webhooks suggests 15 to 30 s
-TRUST_KEPT_S = 60.0  # a change to the trusted certificates takes effect within this time
+TLS_CONTEXT_TTL_S = 60.0  # a change to the trusted certificates takes effect within this time
 
 
 @dataclass(frozen=True)
@@ -35,7 +35,7 @@ class RefusedTargetError(Exception):
 def post(target: Target, headers: Mapping[str, str], body: bytes) -> Reply:
     deadline = time.monotonic() + DEADLINE_S
     try:
-        with _connect(target, deadline) as sock, _cut_off(sock, deadline):
+        with _connect(target, deadline) as sock, _enforce_deadline(sock, deadline):
             status = _exchange(sock, target, headers, body)
         _remaining_s(deadline)  # headers that were cut off look complete
     except (RefusedTargetError, OSError, HTTPException, UnicodeError) as error:
@@ -58,7 +58,7 @@ def _connect(target: Target, deadline: float) -> socket.socket:
     for tried, (family, kind, protocol, _name, address) in enumerate(found):
         try:
             with socket.socket(family, kind, protocol) as sock:
-                sock.settimeout(_remaining_s(deadline) / (len(found) - tried))  # leaves the rest a turn
+                sock.settimeout(_remaining_s(deadline) / (len(found) - tried))  # save time for the rest
                 sock.connect(address)
                 sock.settimeout(_remaining_s(deadline))
                 return sock.dup()
@@ -68,8 +68,8 @@ def _connect(target: Target, deadline: float) -> socket.socket:
 
 
 @contextmanager
-def _cut_off(sock: socket.socket, deadline: float) -> Iterator[None]:
-    """A socket's timeout starts afresh with every byte, so a receiver that drips would never meet it."""
+def _enforce_deadline(sock: socket.socket, deadline: float) -> Iterator[None]:
+    """Shut the socket at the deadline. Its own timeout restarts with each byte, so a trickle evades it."""
     with sock.dup() as handle:  # TLS takes the original over
 
         def cut() -> None:
@@ -88,7 +88,7 @@ def _cut_off(sock: socket.socket, deadline: float) -> Iterator[None]:
 def _exchange(sock: socket.socket, target: Target, headers: Mapping[str, str], body: bytes) -> int:
     with closing(HTTPConnection(target.host, target.port)) as connection:
         if target.secure:
-            tls = _tls(ssl.get_default_verify_paths(), time.monotonic() // TRUST_KEPT_S)
+            tls = _tls(ssl.get_default_verify_paths(), time.monotonic() // TLS_CONTEXT_TTL_S)
             sock = tls.wrap_socket(sock, server_hostname=target.host.rstrip("."))
         connection.sock = sock
         connection.request("POST", target.path, body, {"Host": target.authority, **headers})
@@ -98,7 +98,7 @@ def _exchange(sock: socket.socket, target: Target, headers: Mapping[str, str], b
 
 @lru_cache(maxsize=1)
 def _tls(_store: ssl.DefaultVerifyPaths, _period: float) -> ssl.SSLContext:
-    """Reading the trusted certificates costs more than all the rest of a delivery."""
+    """Cached, as loading certificates costs more than a delivery. The arguments are only the cache key."""
     return ssl.create_default_context()
 
 

@@ -1,22 +1,32 @@
 """Names and numbers that a fleet holds once, by rules that a database constraint cannot state."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
+from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from fitcheck.server.apps.fleets.models import Driver, Fleet
 
 
 def lock_fleet(fleet: Fleet) -> None:
-    """Until the transaction ends. Rows that merely refer to the fleet, such as new checks, do not wait."""
+    """Lock the fleet until the transaction ends. Rows that only refer to it, like new checks, do not wait."""
     Fleet.objects.select_for_update(no_key=True).get(pk=fleet.pk)
 
 
-def is_among(name: str, names: Iterable[str]) -> bool:
-    """In any case. SQLite folds case in ASCII only, so it is done here."""
+@contextmanager
+def fleet_lock(fleet: Fleet) -> Iterator[None]:
+    """A transaction that holds the fleet's lock, so that what was validated is still true when saved."""
+    with transaction.atomic():
+        lock_fleet(fleet)
+        yield
+
+
+def name_taken(name: str, names: Iterable[str]) -> bool:
+    """Compares without case, in Python, since SQLite folds case in ASCII only."""
     return name.casefold() in {other.casefold() for other in names}
 
 
-def giving_number(drivers: QuerySet[Driver], number: str) -> QuerySet[Driver]:
-    """Those who give `number` at the tablet: their badge, or without one their staff number."""
+def with_tablet_number(drivers: QuerySet[Driver], number: str) -> QuerySet[Driver]:
+    """The drivers who sign in at a tablet with `number`: their badge, or without one their staff number."""
     return drivers.filter(Q(badge__iexact=number) | Q(badge="", external_id__iexact=number))

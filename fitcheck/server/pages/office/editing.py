@@ -7,12 +7,11 @@ from urllib.parse import urlsplit
 
 from django import forms
 from django.conf import settings
-from django.db import transaction
 from django.http import HttpRequest, HttpResponse, QueryDict
 
 from fitcheck.server.apps.fleets.access import signed_in
 from fitcheck.server.apps.fleets.models import Role
-from fitcheck.server.apps.fleets.uniqueness import lock_fleet
+from fitcheck.server.apps.fleets.uniqueness import fleet_lock
 
 LOOPBACK = ("localhost", "127.0.0.1", "::1")
 
@@ -21,15 +20,14 @@ def posted(request: HttpRequest) -> QueryDict | None:
     return request.POST if request.method == "POST" else None
 
 
-def in_turn(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
-    """A fleet's posts run one at a time, so that what a form has checked still holds when it is saved."""
+def with_fleet_lock(view: Callable[..., HttpResponse]) -> Callable[..., HttpResponse]:
+    """Run a view's POSTs under `fleet_lock`, one at a time for each fleet."""
 
     @wraps(view)
     def locked(request: HttpRequest, **ids: Any) -> HttpResponse:
         if request.method != "POST":
             return view(request, **ids)
-        with transaction.atomic():
-            lock_fleet(signed_in(request, Role.ADMIN).fleet)
+        with fleet_lock(signed_in(request, Role.ADMIN).fleet):
             return view(request, **ids)
 
     return locked
@@ -40,13 +38,13 @@ def is_local(link: str) -> bool:
 
 
 def link_to_show(request: HttpRequest, path: str) -> str:
-    """For the admin's own screen, where their address stands in if the server knows only localhost."""
+    """A link for the admin's screen. Uses the request's host if FITCHECK_URL is unset or localhost."""
     if settings.PUBLIC_URL and not is_local(settings.PUBLIC_URL):
         return settings.PUBLIC_URL + path
     return request.build_absolute_uri(path)
 
 
-def offer(field: forms.Field, choices: Any) -> None:
+def set_choices(field: forms.Field, choices: Any) -> None:
     """Fill a choice of depots. Where there is only one, it is chosen already."""
     assert isinstance(field, forms.ModelChoiceField)
     field.queryset = choices

@@ -1,7 +1,7 @@
 // The recording step of a check: live from a chest strap, or from a file. Its page is recorder/recorder.html.
 
 import { showOnly } from "../parts.js";
-import { keepAwake } from "./awake.js";
+import { keepAwake } from "./wake_lock.js";
 import { SimulatedStrap } from "./simulated.js";
 import { chooseStrap, whyNoBluetooth } from "./strap.js";
 import { RECORDING_MS, Take } from "./take.js";
@@ -25,7 +25,7 @@ export function mountRecorder(root) {
   const upload = mountUpload(part, finish);
   let pending = null; // the promise of record()
   let attempt = null; // aborts the live attempt
-  let closing = Promise.resolve(); // the last strap's goodbye
+  let closing = Promise.resolve(); // resolves once the previous strap has closed
 
   function show(state, problem = null) {
     const hadFocus = root.contains(document.activeElement);

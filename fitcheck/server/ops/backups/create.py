@@ -42,7 +42,7 @@ def _require_free(target: Path) -> None:
 
 
 def _key() -> str:
-    """Asking `datadir` without this check would make a new key, which the server has never used."""
+    """The server's secret key. If there were none, `datadir` would make one that the server never used."""
     if not os.environ.get("FITCHECK_SECRET_KEY") and not (datadir.data_dir() / KEY).exists():
         raise BackupError(
             f"There is no secret key in {datadir.data_dir()}. Set FITCHECK_SECRET_KEY as the server has it."
@@ -58,7 +58,7 @@ def _snapshot(source: Path, copy: Path) -> None:
     copy.touch(mode=0o600)
     with sqlite.opened(source, "rw") as database:  # a read-only connection would leave journal files about
         database.execute("VACUUM INTO ?", [str(copy.resolve())])
-    sqlite.require_sound(copy, str(source))
+    sqlite.check_integrity(copy, str(source))
 
 
 def _publish(draft: Path, target: Path) -> None:

@@ -1,6 +1,6 @@
 // What to tell the driver: whether an alert could reach them now, and whether one is due.
 
-// Each is several missed turns, so that a bridge or a bump is not announced.
+// Each spans several missed syncs, so that a brief dropout is not announced.
 const NO_BEAT_MS = 15_000;
 const NO_ANSWER_MS = 20_000;
 const NOT_ANALYSED_S = 60;
@@ -9,12 +9,12 @@ const FRESH_S = 60;
 const REPEAT_MS = 5 * 60_000;
 
 /** The states in which all is as it should be. */
-export const WELL = ["learning", "watching", "drowsy"];
+export const HEALTHY_STATES = ["learning", "watching", "drowsy"];
 
 /** The name of a message on the page. The strap was connected at `sinceMs`, and last sent a beat at `beatMs`. */
-export function stateOf({ link, beatMs, sinceMs, news, elapsedS, audible }) {
-  if (link.signedOut) return "signed-out";
-  if (Date.now() - link.answeredMs > NO_ANSWER_MS) return "offline";
+export function stateOf({ uploader, beatMs, sinceMs, news, elapsedS, audible }) {
+  if (uploader.signedOut) return "signed-out";
+  if (Date.now() - uploader.answeredMs > NO_ANSWER_MS) return "offline";
   if (Date.now() - beatMs > NO_BEAT_MS) return "no-signal";
   if (!audible) return "muted";
   if (!news?.analysed_s && Date.now() - sinceMs < NO_ANSWER_MS) return "learning";
