@@ -15,8 +15,9 @@ from fitcheck.server.apps.fleets.access import depots_for
 from fitcheck.server.apps.fleets.models import User
 from fitcheck.server.pages.office.roster.columns import Layout, guess_columns, guess_layout, likeliest_sheet
 from fitcheck.server.pages.office.roster.plan import Options, Pins
-from fitcheck.server.pages.office.roster.reading import DEFAULT_LEGACY_ENCODING, read_sheets
+from fitcheck.server.pages.office.roster.reading import read_sheets
 from fitcheck.server.pages.office.roster.sheet import MAX_BYTES, RosterError, Sheet, too_large
+from fitcheck.text import DEFAULT_LEGACY_ENCODING
 
 MAX_PACKED_LENGTH = 2_400_000  # Django takes forms of up to 2.5 MB
 ENCODINGS = {

@@ -9,16 +9,16 @@ from itertools import islice
 from django.utils.translation import gettext as _
 
 from fitcheck.recordings.formats.archive import ZIP_STARTS
-from fitcheck.recordings.text import CONTROL_BYTES, MARKS, SNIFF_BYTES
 from fitcheck.server.pages.office.roster import sheet as limits
 from fitcheck.server.pages.office.roster.columns import HEADER_SEARCH_ROWS, guess_columns
 from fitcheck.server.pages.office.roster.sheet import RosterError, Sheet, too_large
 from fitcheck.server.pages.office.roster.workbook import read_workbook
+from fitcheck.text import DEFAULT_LEGACY_ENCODING, END_PADDING, SNIFF_BYTES, detect_encoding
 
 OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"  # also an .xlsx with a password
-DEFAULT_LEGACY_ENCODING = "cp1252"
+OTHER_FORMAT_STARTS = ("%pdf", "<?xml", "<html", "<!doctype", "<table")
 SEPARATORS = "\t;,|"
-# Excel obeys it, and shows no row for it.
+# A first line such as `sep=;` tells Excel the separator, and does not count as a row.
 SEPARATOR_LINE = re.compile(r'"?sep=([^\w\r\n" ])"?[\t;,]*(\r\n?|\n)', re.IGNORECASE)
 MAX_LINES = 1_048_576  # Excel's own; it can save that many rows of bare separators
 
@@ -39,11 +39,9 @@ def read_sheets(data: bytes, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> 
 
 
 def _read_text(data: bytes, legacy_encoding: str) -> Sheet:
-    encoding = _unicode_encoding(data) or legacy_encoding
-    text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip("\0\x1a")
-    start = text[:SNIFF_BYTES].encode()
-    is_binary = len(start.translate(None, CONTROL_BYTES)) < 0.99 * len(start)
-    if is_binary or start.lstrip().lower().startswith((b"%pdf", b"<?xml", b"<html", b"<!doctype", b"<table")):
+    encoding = detect_encoding(data, legacy_encoding)
+    text = data.decode(encoding, "replace").lstrip("\ufeff").rstrip(END_PADDING.decode()) if encoding else ""
+    if not encoding or text[:SNIFF_BYTES].lstrip().lower().startswith(OTHER_FORMAT_STARTS):
         raise RosterError(
             _("This is not CSV or .xlsx. Open it in a spreadsheet and save it as one of those.")
         )
@@ -53,26 +51,15 @@ def _read_text(data: bytes, legacy_encoding: str) -> Sheet:
     if len(lines) > MAX_LINES:
         raise too_large()
     start_lines = [line[:SNIFF_BYTES] for line in lines if line.strip()][:HEADER_SEARCH_ROWS]
-    separator = stated[1] if stated else max(SEPARATORS, key=lambda candidate: _fit(start_lines, candidate))
+    separator = (
+        stated[1]
+        if stated
+        else max(SEPARATORS, key=lambda candidate: _separator_score(start_lines, candidate))
+    )
     return Sheet("", _rows(lines, separator), encoding)
 
 
-def _unicode_encoding(data: bytes) -> str | None:
-    for mark, encoding in MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows as zeros in every other byte.
-    even, odd = data[0:SNIFF_BYTES:2].count(0), data[1:SNIFF_BYTES:2].count(0)
-    if max(even, odd) > 10 * (min(even, odd) + 1):
-        return "utf-16-le" if odd > even else "utf-16-be"
-    # A stray byte should spoil one row, not every accent. In a legacy code page hardly any accent decodes.
-    text = data.decode(errors="ignore")
-    spoilt = len(data) - len(text.encode())
-    accents = len(text) - len(text.encode("ascii", "ignore"))
-    return "utf-8" if not spoilt or accents > spoilt else None
-
-
-def _fit(lines: list[str], separator: str) -> tuple[int, int]:
+def _separator_score(lines: list[str], separator: str) -> tuple[int, int]:
     """How many headings the separator uncovers, and how many lines it splits alike."""
     rows = [next(csv.reader([line], delimiter=separator, skipinitialspace=True)) for line in lines]
     widths = Counter(len(row) for row in rows if len(row) > 1)
