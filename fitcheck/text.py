@@ -1,6 +1,7 @@
 """Text from outside: the encoding of a file, and what is safe to print."""
 
 import codecs
+import sys
 
 DEFAULT_LEGACY_ENCODING = "cp1252"
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
@@ -50,3 +51,10 @@ def _is_mostly_utf8(data: bytes) -> bool:
     invalid_bytes = len(data) - len(text.encode())
     accents = len(text) - len(text.encode("ascii", "ignore"))
     return accents > invalid_bytes
+
+
+def printable(text: str) -> str:
+    """The text with `?` for each control character, and each letter that the terminal's encoding lacks."""
+    encoding = sys.stdout.encoding or "utf-8"
+    shown = "".join(letter if letter.isprintable() else "?" for letter in text)
+    return shown.encode(encoding, errors="replace").decode(encoding)

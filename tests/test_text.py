@@ -1,6 +1,8 @@
+import io
+
 import pytest
 
-from fitcheck.text import detect_encoding
+from fitcheck.text import detect_encoding, printable
 
 ROWS = "Größe,RR\né,812\nü,790\nå,805\n"
 
@@ -23,3 +25,8 @@ def test_stray_bytes_do_not_change_the_encoding(stray):
 @pytest.mark.parametrize("data", [b"%PDF-1.7\n", bytes(range(256)), b"\1\0\2\0" * 100])
 def test_binary_data_has_no_encoding(data):
     assert detect_encoding(data) is None
+
+
+def test_control_codes_and_letters_that_the_terminal_lacks_are_not_printed(monkeypatch):
+    monkeypatch.setattr("sys.stdout", io.TextIOWrapper(io.BytesIO(), "cp1252"))
+    assert printable("Zoé\x1b[2J Łoś\n") == "Zoé?[2J ?o??"

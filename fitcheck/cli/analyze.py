@@ -6,6 +6,7 @@ from typing import Any
 
 import fitcheck
 from fitcheck.cli.hints import add_hints
+from fitcheck.text import printable
 
 # (group, key, label, format): what people see. `--json` holds the rest.
 SHOWN = (
@@ -57,7 +58,5 @@ def _for_people(result: dict[str, Any]) -> str:
     rows += [("Note", note) for note in result["notes"]]
 
     reason = f" ({result['reason']})" if result["reason"] else ""
-    # A file's name can hold control codes, or bytes that the terminal's encoding lacks.
-    name = "".join(letter if letter.isprintable() else "?" for letter in result["file"])
-    heading = [f"{name}: {result['status']}{reason}", f"  {result['message']}"]
+    heading = [f"{printable(result['file'])}: {result['status']}{reason}", f"  {result['message']}"]
     return "\n".join(heading + [f"  {label:<16}{text}" for label, text in rows])

@@ -9,6 +9,7 @@ from typing import Any, cast
 
 from fitcheck.sleepiness import Case, CaseError
 from fitcheck.sleepiness.measured import Measured
+from fitcheck.text import printable
 
 # What the decoder puts in place of bytes that it cannot read.
 UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
@@ -93,10 +94,3 @@ def measured(case: Case, folder: Path) -> Case:
 
 def complain(message: str) -> None:
     print(printable(message), file=sys.stderr)
-
-
-def printable(text: str) -> str:
-    """Users' text can hold control codes, or letters that the terminal's encoding lacks."""
-    encoding = sys.stdout.encoding or "utf-8"
-    shown = "".join(letter if letter.isprintable() else "?" for letter in text)
-    return shown.encode(encoding, errors="replace").decode(encoding)

@@ -7,7 +7,7 @@ from dataclasses import replace
 from typing import Any
 
 from fitcheck.cardio.intervals.gate import GAPS
-from fitcheck.cli.cases import complain, printable
+from fitcheck.cli.cases import complain
 from fitcheck.cli.detectors import OptionError, add_detector, read_detector
 from fitcheck.cli.hints import add_hints
 from fitcheck.monitoring import Detector, NoSignal, Update, watch
@@ -15,6 +15,7 @@ from fitcheck.monitoring.gate import STEP_S
 from fitcheck.monitoring.recording import intervals_of
 from fitcheck.monitoring.timeline import MINUTE_S
 from fitcheck.recordings import Hints, Recording, UnreadableError, read_path
+from fitcheck.text import printable
 
 EXPERIMENTAL = "Experimental: not tested on the road. No episode does not mean that the driver was alert."
 CAUSES = {

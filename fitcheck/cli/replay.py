@@ -5,9 +5,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from fitcheck.cli.cases import Line, UnreadableFileError, complain, measured, printable, read_lines
+from fitcheck.cli.cases import Line, UnreadableFileError, complain, measured, read_lines
 from fitcheck.cli.judging import add_judging, read_judging
 from fitcheck.sleepiness import Assessment, assess_all
+from fitcheck.text import printable
 
 # The keys that a line holds even when its case is bad.
 RESULT_KEYS = ("verdict", "kss_estimate", "kss_low", "kss_high", "p_sleepy")

@@ -10,17 +10,10 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from fitcheck.cli.cases import (
-    Line,
-    UnreadableFileError,
-    awaits_measuring,
-    complain,
-    measured,
-    printable,
-    read_lines,
-)
+from fitcheck.cli.cases import Line, UnreadableFileError, awaits_measuring, complain, measured, read_lines
 from fitcheck.cli.judging import add_judging, read_judging
 from fitcheck.sleepiness import Case
+from fitcheck.text import printable
 from fitcheck.training.methods import METHODS
 from fitcheck.training.report import HTML_FILE, write_report
 from fitcheck.training.results import Result, Skipped

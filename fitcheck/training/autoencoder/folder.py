@@ -5,6 +5,7 @@ from pathlib import Path
 
 from fitcheck.monitoring.recording import intervals_of
 from fitcheck.recordings import Hints, Intervals, UnreadableError, read_path
+from fitcheck.text import printable
 from fitcheck.training.autoencoder.retrain import RefusedError
 
 # What Windows and macOS leave beside a person's files, other than names that begin with a dot.
@@ -23,7 +24,7 @@ def read_drivers(folder: Path, hints: Hints, note: Note) -> Iterator[tuple[str, 
         ) from None
     for entry in entries:
         below = sorted(path for path in entry.rglob("*") if _is_wanted(path, folder) and not path.is_dir())
-        yield _printable(entry.name), list(_streams(below if entry.is_dir() else [entry], hints, note))
+        yield printable(entry.name), list(_streams(below if entry.is_dir() else [entry], hints, note))
 
 
 def _is_wanted(path: Path, folder: Path) -> bool:
@@ -35,8 +36,4 @@ def _streams(paths: Iterable[Path], hints: Hints, note: Note) -> Iterator[Interv
         try:
             yield intervals_of(read_path(path, hints))
         except UnreadableError as error:
-            note(_printable(f"Left out {path}: {error.message}"))
-
-
-def _printable(text: str) -> str:
-    return "".join(letter if letter.isprintable() else "?" for letter in text)
+            note(printable(f"Left out {path}: {error.message}"))
