@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from fitcheck.cli.startup import migrate, start_django
+from fitcheck.cli.startup import start_django
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -10,7 +10,6 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    start_django()
-    migrate()
+    start_django(database="migrate")
     print("The database is up to date.")
     return 0

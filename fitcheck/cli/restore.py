@@ -8,7 +8,7 @@ from pathlib import Path
 
 from django.db import connection
 
-from fitcheck.cli.startup import load_django
+from fitcheck.cli.startup import start_django
 from fitcheck.server.ops import datadir
 from fitcheck.server.ops.backups import archive, files, folder, sqlite
 from fitcheck.server.ops.backups.archive import DATABASE, KEY, BackupError, Manifest
@@ -51,7 +51,7 @@ def _stage(file: Path, manifest: Manifest, staged: Path) -> None:
     spare.mkdir()
     shutil.copy(staged / KEY, spare)
     os.environ["FITCHECK_DATA_DIR"] = str(spare)
-    load_django()
+    start_django(database="unused")
     upgrade(staged, manifest)
 
 

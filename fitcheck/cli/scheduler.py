@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, Namespace
 
-from fitcheck.cli.startup import load_django, require_redis
+from fitcheck.cli.startup import require_redis, start_django
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -11,7 +11,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     require_redis("scheduler")
-    load_django()
+    start_django(database="unused")
     from workers.app import app
 
     print("The scheduler is running.", flush=True)

@@ -12,7 +12,7 @@ from wsgiref.types import WSGIApplication
 from django.conf import settings
 from waitress import serve
 
-from fitcheck.cli.startup import migrate, start_django
+from fitcheck.cli.startup import start_django
 from fitcheck.server.ops import datadir
 
 EVERY_INTERFACE = ("0.0.0.0", "::")
@@ -39,8 +39,7 @@ def run(args: Namespace) -> int:
     if args.host in EVERY_INTERFACE and not os.environ.get("FITCHECK_URL"):
         os.environ.setdefault("FITCHECK_ALLOWED_HOSTS", "*")  # we cannot know which name people will use
     os.environ.setdefault("FITCHECK_URL", address)
-    start_django()
-    migrate()
+    start_django(database="migrate")
     lines = [f"FitCheck is at {settings.PUBLIC_URL}/", f"Data folder: {datadir.data_dir()}"]
     if args.demo:
         lines += _demo()

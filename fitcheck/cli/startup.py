@@ -4,14 +4,13 @@ import logging
 import os
 import sys
 import time
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import django
 from django.apps import apps
 from django.core.exceptions import ImproperlyConfigured
 from django.core.management import call_command
 from django.db import DatabaseError, connection
-from django.db.migrations.executor import MigrationExecutor
 
 from fitcheck.server.ops import datadir
 
@@ -21,52 +20,48 @@ if TYPE_CHECKING:
 logger = logging.getLogger(__name__)
 
 RETRY_S = 2
-NO_DATABASE = "Cannot open the database: {}\nCheck DATABASE_URL and FITCHECK_DATA_DIR."
 
 
-def load_django() -> None:
-    if apps.ready:  # a second set-up would close every log handler, and some close their stream
-        return
+def start_django(database: Literal["unused", "connect", "migrate", "wait"] = "connect") -> None:
+    """Set Django up and prepare the database, or exit with a message that says what to put right.
+
+    "wait" is for a service, which may start before its database is up or `fitcheck migrate` has run.
+    """
     os.environ.setdefault("DJANGO_SETTINGS_MODULE", "fitcheck.settings")
     try:
-        django.setup()
+        if not apps.ready:  # a second set-up would close every log handler, and some close their stream
+            django.setup()
+        if database == "wait":
+            _wait_for_database()
+        elif database != "unused":
+            connection.ensure_connection()
     except datadir.WeakKeyError as error:
         sys.exit(str(error))
     except OSError as error:
         sys.exit(f"Cannot use the data folder: {error}. Set FITCHECK_DATA_DIR to a folder you can write to.")
-    except ImproperlyConfigured as error:
-        sys.exit(NO_DATABASE.format(error))
-
-
-def start_django() -> None:
-    load_django()
-    try:
-        connection.ensure_connection()
     except (DatabaseError, ImproperlyConfigured) as error:
-        sys.exit(NO_DATABASE.format(error))
+        sys.exit(f"Cannot open the database: {error}\nCheck DATABASE_URL and FITCHECK_DATA_DIR.")
+    if database == "migrate":
+        migrate()
 
 
-def wait_for_database() -> None:
-    """For a service, which may be started before its database is up, or before `fitcheck migrate` has run."""
-    said = None
-    while reason := _not_ready():
-        if reason != said:
+def _wait_for_database() -> None:
+    from fitcheck.server.ops.probes import is_migrated
+
+    logged = None
+    while True:
+        try:
+            if is_migrated():
+                return
+            reason = "it is not set up for this version. Run `fitcheck migrate`."
+        except DatabaseError as error:
+            reason = " ".join(str(error).split())
+        finally:
+            connection.close()
+        if reason != logged:
             logger.warning("Waiting for the database: %s", reason)
-        said = reason
+        logged = reason
         time.sleep(RETRY_S)
-
-
-def _not_ready() -> str | None:
-    try:
-        executor = MigrationExecutor(connection)
-        behind = executor.migration_plan(executor.loader.graph.leaf_nodes())
-    except DatabaseError as error:
-        return " ".join(str(error).split())
-    except ImproperlyConfigured as error:
-        sys.exit(NO_DATABASE.format(error))
-    finally:
-        connection.close()
-    return "it is not set up for this version. Run `fitcheck migrate`." if behind else None
 
 
 def require_redis(role: str) -> None:

@@ -2,7 +2,7 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 
-from fitcheck.cli.startup import load_django, require_redis, wait_for_database
+from fitcheck.cli.startup import require_redis, start_django
 from workers.schedule import QUEUES
 
 
@@ -23,8 +23,7 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(args: Namespace) -> int:
     require_redis("worker")
-    load_django()
-    wait_for_database()
+    start_django(database="wait")
     from workers import separate
 
     print(f"The worker serves: {', '.join(args.queues)}.", flush=True)

@@ -12,12 +12,15 @@ BROKER_TIMEOUT_S = 0.3  # a prober commonly waits one second, and a silent Redis
 
 
 def database() -> str:
-    """A database that is ahead of this code is "ok", as it is half-way through an upgrade of many hosts."""
     try:
-        applied = MigrationRecorder(connection).applied_migrations()
+        return "ok" if is_migrated() else "not_migrated"
     except Error:
         return "unreachable"
-    return "ok" if _needed_migrations() <= applied.keys() else "not_migrated"
+
+
+def is_migrated() -> bool:
+    """Also true of a database that is ahead of this code, as it is while many hosts are being upgraded."""
+    return _needed_migrations() <= MigrationRecorder(connection).applied_migrations().keys()
 
 
 @cache
