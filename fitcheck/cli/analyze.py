@@ -6,7 +6,7 @@ from typing import Any
 
 import fitcheck
 from fitcheck.cli.hints import add_hints
-from fitcheck.text import printable
+from fitcheck.cli.output import format_result
 
 # (group, key, label, format): what people see. `--json` holds the rest.
 SHOWN = (
@@ -56,7 +56,4 @@ def _for_people(result: dict[str, Any]) -> str:
             value = result[group][key]
             rows.append((label, "not measured" if value is None else layout.format(value)))
     rows += [("Note", note) for note in result["notes"]]
-
-    reason = f" ({result['reason']})" if result["reason"] else ""
-    heading = [f"{printable(result['file'])}: {result['status']}{reason}", f"  {result['message']}"]
-    return "\n".join(heading + [f"  {label:<16}{text}" for label, text in rows])
+    return format_result(result, rows)

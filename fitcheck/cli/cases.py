@@ -2,14 +2,12 @@
 
 import json
 import re
-import sys
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any, cast
 
 from fitcheck.sleepiness import Case, CaseError
 from fitcheck.sleepiness.measured import Measured
-from fitcheck.text import printable
 
 # What the decoder puts in place of bytes that it cannot read.
 UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
@@ -28,14 +26,19 @@ class UnreadableFileError(Exception):
     """Nothing in the file can be used. The message says why."""
 
 
-def read_lines(path: Path) -> list[Line]:
-    """Every line that is not blank. Recordings are left for `measured`."""
+def read_file(path: Path) -> bytes:
     try:
-        text = _decode(path.read_bytes())
+        return path.read_bytes()
     except OSError as error:
-        raise UnreadableFileError(
-            f"Cannot read {path}: {error.strerror}. Check its name and folder."
-        ) from None
+        message = f"Cannot read {path}: {error.strerror}. Check its name and folder."
+        raise UnreadableFileError(message) from None
+
+
+def read_lines(path: Path) -> list[Line]:
+    """Every line that is not blank. The recordings that they name are read later, by `measured`."""
+    data = read_file(path)
+    # JSON is UTF-8, -16 or -32, never a legacy code page. A bad byte spoils only its own line.
+    text = data.decode(json.detect_encoding(data), errors="replace")
     if re.fullmatch(r"\s*\[\s*\{.*\]\s*", text, re.DOTALL):
         raise UnreadableFileError(f"{path} is one JSON list. Write one case per line, as `jq -c '.[]'` does.")
     # Not splitlines(): JSON text may hold other characters that Python takes for line ends.
@@ -45,11 +48,6 @@ def read_lines(path: Path) -> list[Line]:
     if not lines:
         raise UnreadableFileError(f"{path} holds no cases. Write one JSON object per line.")
     return lines
-
-
-def _decode(data: bytes) -> str:
-    """UTF-8, -16 or -32, with or without a byte-order mark. A bad byte spoils only its own line."""
-    return data.decode(json.detect_encoding(data), errors="replace")
 
 
 def _read_line(number: int, text: str) -> Line:
@@ -90,7 +88,3 @@ def measured(case: Case, folder: Path) -> Case:
     hints = Hints(case.rate_hz, cast(Signal | None, case.signal), case.channel)
     summary = analyze_path(folder / case.recording.replace("\\", "/"), hints).summary()
     return replace(case, measurements=Measured.from_json(summary))
-
-
-def complain(message: str) -> None:
-    print(printable(message), file=sys.stderr)

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fitcheck.cli.cases import UnreadableFileError
-from fitcheck.cli.judging import read_judging
+from fitcheck.cli.model_options import read_judging
 from fitcheck.monitoring import Detector, default_detector, detector_names, load_detector
 from fitcheck.monitoring.autoencoder import WeightsError, read_weights
 from fitcheck.monitoring.rrv3 import HIT_RATES

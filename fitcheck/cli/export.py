@@ -4,7 +4,7 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from fitcheck.cli.output import write_whole
+from fitcheck.cli.output import write_out
 from fitcheck.cli.startup import open_fleet
 
 
@@ -22,9 +22,6 @@ def run(args: Namespace) -> int:
     if args.out is None:
         sys.stdout.writelines(export_lines(fleet))
         return 0
-    try:
-        count = write_whole(args.out, export_lines(fleet))
-    except OSError as error:
-        sys.exit(f"Cannot write {args.out}: {error.strerror}. Choose another file with --out.")
+    count = write_out(args.out, export_lines(fleet))
     print(f"Cases written to {args.out}: {count:,}. They are health data.", file=sys.stderr)
     return 0

@@ -7,15 +7,14 @@ from dataclasses import replace
 from typing import Any
 
 from fitcheck.cardio.intervals.gate import GAPS
-from fitcheck.cli.cases import complain
 from fitcheck.cli.detectors import OptionError, add_detector, read_detector
 from fitcheck.cli.hints import add_hints
+from fitcheck.cli.output import format_result, print_error
 from fitcheck.monitoring import Detector, NoSignal, Update, watch
 from fitcheck.monitoring.gate import STEP_S
 from fitcheck.monitoring.recording import intervals_of
 from fitcheck.monitoring.timeline import MINUTE_S
 from fitcheck.recordings import Hints, Recording, UnreadableError, read_path
-from fitcheck.text import printable
 
 EXPERIMENTAL = "Experimental: not tested on the road. No episode does not mean that the driver was alert."
 CAUSES = {
@@ -50,7 +49,7 @@ def run(args: Namespace) -> int:
     try:
         detector = read_detector(args)
     except OptionError as error:
-        complain(str(error))
+        print_error(str(error))
         return 2
     result: dict[str, Any] = {"file": args.file, "experimental": True, "detector": detector.name}
     result |= {
@@ -136,12 +135,10 @@ def _for_people(result: dict[str, Any]) -> str:
         rows.append(("No signal", _clock(lost_s)))
     rows += [("Drowsy", f"{_clock(e['start_s'])} to {_clock(e['end_s'])}") for e in result["episodes"]]
     rows += [("Note", note) for note in result["notes"]]
-    reason = f" ({result['reason']})" if result["reason"] else ""
     if result.get("minutes"):
         rows.append(("Minute", "".join(f"{title:>12}" for title in MINUTE_COLUMNS.values())))
         rows += [(_clock(minute["start_s"]), _cells(minute)) for minute in result["minutes"]]
-    heading = [f"{printable(result['file'])}: {result['status']}{reason}", f"  {result['message']}"]
-    return "\n".join([*heading, *(f"  {label:<16}{text}" for label, text in rows), EXPERIMENTAL])
+    return f"{format_result(result, rows)}\n{EXPERIMENTAL}"
 
 
 def _cells(minute: dict[str, float | None]) -> str:

@@ -5,8 +5,9 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from fitcheck.cli.cases import Line, UnreadableFileError, complain, measured, read_lines
-from fitcheck.cli.judging import add_judging, read_judging
+from fitcheck.cli.cases import Line, UnreadableFileError, measured, read_lines
+from fitcheck.cli.model_options import add_judging, read_judging
+from fitcheck.cli.output import print_error
 from fitcheck.sleepiness import Assessment, assess_all
 from fitcheck.text import printable
 
@@ -25,7 +26,7 @@ def run(args: Namespace) -> int:
         model, policy = read_judging(args)
         lines = read_lines(args.cases)
     except UnreadableFileError as error:
-        complain(str(error))
+        print_error(str(error))
         return 1
 
     cases = [measured(line.case, args.cases.parent) for line in lines if line.case]
@@ -33,7 +34,7 @@ def run(args: Namespace) -> int:
     for line in lines:
         result = next(results) if line.case else None
         if line.error:
-            complain(f"{args.cases}, line {line.number}: {line.error}")
+            print_error(f"{args.cases}, line {line.number}: {line.error}")
         if args.json:
             print(json.dumps(_for_programs(line, result), allow_nan=False))
         elif result:

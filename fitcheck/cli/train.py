@@ -10,8 +10,9 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from fitcheck.cli.cases import Line, UnreadableFileError, awaits_measuring, complain, measured, read_lines
-from fitcheck.cli.judging import add_judging, read_judging
+from fitcheck.cli.cases import Line, UnreadableFileError, awaits_measuring, measured, read_lines
+from fitcheck.cli.model_options import add_judging, read_judging
+from fitcheck.cli.output import print_error
 from fitcheck.sleepiness import Case
 from fitcheck.text import printable
 from fitcheck.training.methods import METHODS
@@ -39,13 +40,13 @@ def run(args: Namespace) -> int:
         model, policy = read_judging(args)
         lines = read_lines(args.cases)
     except UnreadableFileError as error:
-        complain(str(error))
+        print_error(str(error))
         return 1
     bad_lines = {line.number: line.error for line in lines if line.error}
     for number, problem in bad_lines.items():
-        complain(f"{args.cases}, line {number}: {problem}")
+        print_error(f"{args.cases}, line {number}: {problem}")
     if len(bad_lines) == len(lines):
-        complain(f"No line of {args.cases} is a case, so there is nothing to train on.")
+        print_error(f"No line of {args.cases} is a case, so there is nothing to train on.")
         return 1
     try:  # now, and not after minutes of work
         args.out.mkdir(parents=True, exist_ok=True)
@@ -77,7 +78,7 @@ def run(args: Namespace) -> int:
 
 
 def _cannot_write(folder: Path, error: OSError) -> int:
-    complain(f"Cannot write to {folder}: {error.strerror}. Give --out a folder that you may write to.")
+    print_error(f"Cannot write to {folder}: {error.strerror}. Give --out a folder that you may write to.")
     return 1
 
 
@@ -102,7 +103,7 @@ def _distinct_cases(lines: Sequence[Line], path: Path, show: Show) -> list[Case]
                 )
             cases[number] = next(results)
             if (found := cases[number].measurements) and found.status == "unreadable":
-                complain(f"{path}, line {number}: the case is used without its recording. {found.message}")
+                print_error(f"{path}, line {number}: the case is used without its recording. {found.message}")
     finally:
         pool.shutdown(cancel_futures=True)
     return list(cases.values())

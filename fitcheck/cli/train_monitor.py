@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fitcheck.cli.hints import add_hints
-from fitcheck.cli.output import write_whole
+from fitcheck.cli.output import write_out
 from fitcheck.cli.startup import open_fleet
 from fitcheck.monitoring.autoencoder import Weights, WeightsError, read_weights, shipped_weights
 from fitcheck.recordings import Hints, Intervals
@@ -48,10 +48,7 @@ def run(args: Namespace) -> int:
     except (RefusedError, WeightsError) as error:
         sys.exit(str(error))
     if args.out:
-        try:
-            write_whole(args.out, [weights.to_text()])
-        except OSError as error:
-            sys.exit(f"Cannot write {args.out}: {error.strerror}. Choose another file with --out.")
+        write_out(args.out, [weights.to_text()])
         print(f"Wrote the weights {weights.version} to {args.out}.")
     if fleet and args.adopt:
         from fitcheck.server.apps.drives.weights import adopt_weights

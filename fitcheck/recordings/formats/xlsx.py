@@ -85,7 +85,7 @@ def _checked_copy(archive: zipfile.ZipFile) -> io.BytesIO:
 
 def _cells_spanned(sheet: bytes) -> int:
     """At least the area from A1 to the furthest row and column that hold a value."""
-    columns = max((_column_number(letters) for letters in set(COLUMN.findall(sheet))), default=0)
+    columns = max((column_number(letters) for letters in set(COLUMN.findall(sheet))), default=0)
     rows = _largest(ROW.findall(sheet))
     if CELL_WITHOUT_ADDRESS.search(sheet):
         # Such a cell follows the one before it, and such a row the row before.
@@ -99,7 +99,8 @@ def _largest(numbers: list[bytes]) -> int:
     return max((int(number.lstrip(b"0")[:12] or b"0") for number in set(numbers)), default=0)
 
 
-def _column_number(letters: bytes) -> int:
+def column_number(letters: bytes) -> int:
+    """1 for column A, 27 for AA."""
     number = 0
     for letter in letters[:8].upper():
         number = 26 * number + letter - ord("A") + 1

@@ -1,7 +1,8 @@
 """An .xlsx workbook's visible sheets, with each cell as Excel shows it.
 
-The library that reads recordings hides number formats, and the format `0000` is all that makes the staff
-number 7 into 0007. So the XML is read here (ECMA-376, part 1, section 18).
+Recordings are read with python-calamine, which is much faster. It cannot serve here: it gives no number
+formats (`0000` is all that makes the staff number 7 into 0007), and reads an error cell or a formula without
+a result as empty. So the XML is read directly (ECMA-376, part 1, section 18).
 """
 
 import posixpath
@@ -17,6 +18,7 @@ from django.utils.translation import gettext as _
 
 from fitcheck.recordings import UnreadableError
 from fitcheck.recordings.formats.archive import open_zip, unpack
+from fitcheck.recordings.formats.xlsx import WORKBOOK_PART, column_number
 from fitcheck.server.pages.office.roster.sheet import (
     MAX_CELL_LENGTH,
     MAX_CELLS,
@@ -68,7 +70,7 @@ class _Workbook:
             elif kind == "styles":
                 self._read_formats(part)
         visible = []
-        for element in self._elements("xl/workbook.xml", "workbookPr", "sheet"):
+        for element in self._elements(WORKBOOK_PART, "workbookPr", "sheet"):
             if element.get("date1904") in ("1", "true"):
                 self.day_zero = date(1904, 1, 1)
             link_id = next((value for key, value in element.items() if key.endswith("}id")), None)
@@ -186,7 +188,4 @@ def _column(address: str) -> int:
     letters = address[:12].rstrip("0123456789").upper()
     if not (letters.isascii() and letters.isalpha()):
         raise ValueError("not a cell's address")
-    number = 0
-    for letter in letters:
-        number = 26 * number + ord(letter) - ord("A") + 1
-    return number - 1
+    return column_number(letters.encode()) - 1

@@ -6,7 +6,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
 
-from fitcheck.cli.cases import UnreadableFileError
+from fitcheck.cli.cases import UnreadableFileError, read_file
 from fitcheck.sleepiness import Model, Policy, PolicyError, shipped_model
 
 Setting = TypeVar("Setting")
@@ -27,11 +27,7 @@ def read_judging(args: Namespace) -> tuple[Model, Policy]:
 
 def _read_setting(path: Path, what: str, build: Callable[[Any], Setting]) -> Setting:
     try:
-        return build(json.loads(path.read_bytes()))
-    except OSError as error:
-        raise UnreadableFileError(
-            f"Cannot read {path}: {error.strerror}. Check its name and folder."
-        ) from None
+        return build(json.loads(read_file(path)))
     except PolicyError as error:
         raise UnreadableFileError(f"{path}: {error}") from None
     except (ValueError, TypeError, AttributeError, KeyError, RecursionError):
