@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from fitcheck.cli.cases import UnreadableFileError
-from fitcheck.cli.model_options import read_judging
+from fitcheck.cli.model_options import read_model_options
 from fitcheck.monitoring import Detector, default_detector, detector_names, load_detector
 from fitcheck.monitoring.autoencoder import WeightsError, read_weights
 from fitcheck.monitoring.rrv3 import HIT_RATES
@@ -39,7 +39,7 @@ def read_detector(args: Namespace) -> Detector:
                 raise OptionError(f"--{option.replace('_', '-')} is for the detector {owner}, not {name}.")
     try:
         parameters = {"weights": read_weights(args.weights)} if args.weights else _rrv3_settings(args)
-        return load_detector(name, model=read_judging(args)[0], parameters=parameters)
+        return load_detector(name, model=read_model_options(args)[0], parameters=parameters)
     except (UnreadableFileError, WeightsError) as error:
         raise OptionError(str(error)) from None
 

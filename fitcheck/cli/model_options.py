@@ -12,14 +12,14 @@ from fitcheck.sleepiness import Model, Policy, PolicyError, shipped_model
 Setting = TypeVar("Setting")
 
 
-def add_judging(parser: ArgumentParser) -> None:
+def add_model_options(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--model", type=Path, metavar="FILE", help="the current model, if not the shipped one"
     )
     parser.add_argument("--policy", type=Path, metavar="FILE", help="the policy as JSON, if not the default")
 
 
-def read_judging(args: Namespace) -> tuple[Model, Policy]:
+def read_model_options(args: Namespace) -> tuple[Model, Policy]:
     model = _read_setting(args.model, "model", Model.from_json) if args.model else shipped_model()
     policy = _read_setting(args.policy, "policy", Policy.from_json) if args.policy else Policy()
     return model, policy

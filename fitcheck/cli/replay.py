@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from fitcheck.cli.cases import Line, UnreadableFileError, measured, read_lines
-from fitcheck.cli.model_options import add_judging, read_judging
+from fitcheck.cli.model_options import add_model_options, read_model_options
 from fitcheck.cli.output import print_error
 from fitcheck.sleepiness import Assessment, assess_all
 from fitcheck.text import printable
@@ -17,13 +17,13 @@ RESULT_KEYS = ("verdict", "kss_estimate", "kss_low", "kss_high", "p_sleepy")
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("cases", type=Path, metavar="CASES.jsonl", help="one case of JSON per line")
-    add_judging(parser)
+    add_model_options(parser)
     parser.add_argument("--json", action="store_true", help="print one line of JSON per case")
 
 
 def run(args: Namespace) -> int:
     try:
-        model, policy = read_judging(args)
+        model, policy = read_model_options(args)
         lines = read_lines(args.cases)
     except UnreadableFileError as error:
         print_error(str(error))

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 
 from fitcheck.cli.cases import Line, UnreadableFileError, awaits_measuring, measured, read_lines
-from fitcheck.cli.model_options import add_judging, read_judging
+from fitcheck.cli.model_options import add_model_options, read_model_options
 from fitcheck.cli.output import print_error
 from fitcheck.sleepiness import Case
 from fitcheck.text import printable
@@ -31,13 +31,13 @@ RECORDINGS_PER_MESSAGE = 100
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("cases", type=Path, metavar="CASES.jsonl", help="one case of JSON per line")
     parser.add_argument("--out", type=Path, required=True, metavar="DIR", help="the folder for the report")
-    add_judging(parser)
+    add_model_options(parser)
     parser.add_argument("--json", action="store_true", help="print progress as lines of JSON")
 
 
 def run(args: Namespace) -> int:
     try:
-        model, policy = read_judging(args)
+        model, policy = read_model_options(args)
         lines = read_lines(args.cases)
     except UnreadableFileError as error:
         print_error(str(error))

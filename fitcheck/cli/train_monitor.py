@@ -14,7 +14,7 @@ from fitcheck.cli.startup import open_fleet
 from fitcheck.monitoring.autoencoder import Weights, WeightsError, read_weights, shipped_weights
 from fitcheck.recordings import Hints, Intervals
 from fitcheck.training.autoencoder.folder import read_drivers
-from fitcheck.training.autoencoder.retrain import RefusedError, comparison, split_drivers, vet
+from fitcheck.training.autoencoder.retrain import RefusedError, comparison, split_drivers, validate_weights
 
 if TYPE_CHECKING:
     from fitcheck.server.apps.fleets.models import Fleet
@@ -119,7 +119,7 @@ def _retrain(drivers: Iterable[tuple[str, list[Intervals]]], seed: int) -> Weigh
     from fitcheck.training.autoencoder.fit import train
 
     weights = train(split.training_ms, seed=seed)
-    print(f"The network does not copy its input: it {vet(weights, split.all_held_out_ms())}.")
+    print(f"The network does not copy its input: it {validate_weights(weights, split.all_held_out_ms())}.")
     print(*comparison(split, {"Shipped": shipped_weights(), "New": weights}), sep="\n")
     print("This shows how well awake beats are rebuilt, and not how much drowsiness is caught.")
     return weights

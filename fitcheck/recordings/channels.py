@@ -34,10 +34,10 @@ def choose(
         places = [place for place in usable if roles[place] == wave]
         if places:
             places.sort(key=lambda place: labels.lead_rank(names[place]))
-            named[wave] = _first_alive(places[:MAX_INSPECTED], load)
+            named[wave] = _first_not_flat(places[:MAX_INSPECTED], load)
     lights = [place for place in usable if roles[place] == "light"][:MAX_INSPECTED]
     if lights and "ppg" in wanted and "ppg" not in named:
-        place = _best_light(lights, load)
+        place = _best_ppg_channel(lights, load)
         return Choice({**named, "ppg": load(place)}, (f"Channel {place + 1} was read as {SPOKEN['ppg']}.",))
     if named:
         # Beside an ECG, a column called "pulse" or "hr" may be the raw pulse wave.
@@ -70,7 +70,7 @@ def _given(
     raise refusals.needs_signal()
 
 
-def _first_alive(places: list[int], load: Callable[[int], Waveform]) -> Waveform:
+def _first_not_flat(places: list[int], load: Callable[[int], Waveform]) -> Waveform:
     """The first that is not flat, as an unplugged lead is; failing that, the first."""
     for place in places:
         waveform = load(place)
@@ -79,7 +79,7 @@ def _first_alive(places: list[int], load: Callable[[int], Waveform]) -> Waveform
     return load(places[0])
 
 
-def _best_light(places: list[int], load: Callable[[int], Waveform]) -> int:
+def _best_ppg_channel(places: list[int], load: Callable[[int], Waveform]) -> int:
     """Of a camera's or an oximeter's colours, one that shows a pulse, and of those the strongest."""
 
     def merit(place: int) -> tuple[bool, float]:

@@ -51,7 +51,7 @@ def recognise(samples: Floats, rate_hz: float, min_share: float = MIN_SHARE) -> 
 def is_waveform(samples: Floats) -> bool:
     """Whether values of unknown rate are samples of a heart signal. It tells nothing about the rate."""
     long_enough = (rate_hz for rate_hz in TRIAL_RATES_HZ if len(samples) >= 3 * STRETCH_S * rate_hz)
-    # Several tries give chance more room, so each must convince more.
+    # Trying several rates makes a chance match likelier, so each needs twice the share of votes.
     return any(recognise(samples, rate_hz, 2 * MIN_SHARE) for rate_hz in long_enough)
 
 

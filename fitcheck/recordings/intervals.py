@@ -73,7 +73,7 @@ def build_intervals(
             rr_ms = rr_ms * BLUETOOTH_TICK_MS
             notes.append("Intervals were read as 1/1024 s, which matches the file's clock.")
         gap_s[1:], is_gap = _find_gaps(rr_ms / 1000, stamps_s, stamped)
-        # The stamps know better than empty cells, which may just be rows between beats.
+        # Gaps are taken from the stamps: an empty cell may just be a row between beats.
         follows[1:] = ~is_gap & (follows[1:] | (np.mean(follows) < 0.5))
     if rows[0] == 1 and np.isnan(values[0]) and np.mean(follows) > 0.5:
         notes.append("The first interval could not be read, and was left out.")

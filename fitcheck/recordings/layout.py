@@ -7,7 +7,7 @@ from itertools import pairwise
 
 from fitcheck.recordings.labels import role_of
 
-# Looked at besides the file's start, spread evenly over the rest.
+# Lines sampled evenly from the rest of the file, in addition to its start.
 SPREAD_LINES = 24
 # The header and any titles must end within this many lines.
 HEAD_LINES = 400
@@ -39,8 +39,8 @@ TYPED_UNIT = re.compile(
     rb"(?<=\d) ?(?:m?s(?:ecs?)?|(?:[mu]|\xce[\xbc\x9c])?v|bpm)(?![a-z0-9])", re.IGNORECASE
 )
 BRACKETED_NEGATIVE = re.compile(rb'(?<![^\n,;\t"])\((\d[\d.,]{0,24})\)(?![^\n,;\t"])')
-# A number with a slip in it, or a spreadsheet's error; not a date, and not words.
-SPOILT = re.compile(r"[-+]?\d[\d.,]*[^\d\s:/-]{1,3}[\d.,]*|#[a-z/0]{1,8}[!?]?|err(or)?", re.IGNORECASE)
+# A mistyped number, or a spreadsheet's error; not a date, and not words.
+CORRUPT = re.compile(r"[-+]?\d[\d.,]*[^\d\s:/-]{1,3}[\d.,]*|#[a-z/0]{1,8}[!?]?|err(or)?", re.IGNORECASE)
 ONE_COLUMN = "\n"
 
 
@@ -58,7 +58,7 @@ def find_layout(text: bytes) -> Layout | None:
     """None if the text has no rows of numbers."""
     head = _head(text)
     lines = [line for _, line in head]
-    sample = [line for line in _spread(text) + lines[-RUN_ROWS:] if _is_content(line)]
+    sample = [line for line in _sample_lines(text) + lines[-RUN_ROWS:] if _is_content(line)]
     separator = _separator([line for line in sample if _is_mostly_digits(line)] or sample, lines)
     rows = [cells for line in sample if _is_data(cells := split(line, separator))]
     if not rows:
@@ -71,13 +71,13 @@ def find_layout(text: bytes) -> Layout | None:
     names, header = _header(lines[:first], separator, widths[len(widths) // 2])
     start = head[first][0]
     body = slice(start, _body_end(text, start, separator))
-    lost = first > 0 and _is_spoilt_row(lines[first - 1], separator, width)
+    lost = first > 0 and _is_corrupt_row(lines[first - 1], separator, width)
     return Layout(separator, tuple(lines[:header]), names, max(width, len(names)), body, lost)
 
 
 def as_plain_numbers(text: bytes) -> bytes:
     """Undo a typist's or a spreadsheet's dressing of values: "812 ms", "0.12mV", and "(85)" for -85."""
-    lines = [line.encode() for line in _spread(text) or [_decode(text)]]
+    lines = [line.encode() for line in _sample_lines(text) or [_decode(text)]]
     if 2 * sum(bool(TYPED_UNIT.search(line)) for line in lines) > len(lines):
         text = TYPED_UNIT.sub(b"", text)
     if any(map(BRACKETED_NEGATIVE.search, lines)):
@@ -124,7 +124,7 @@ def _body_end(text: bytes, start: int, separator: str) -> int:
     return end
 
 
-def _spread(text: bytes) -> list[str]:
+def _sample_lines(text: bytes) -> list[str]:
     starts = {text.find(b"\n", len(text) * k // SPREAD_LINES) + 1 for k in range(1, SPREAD_LINES)}
     return [_decode(text[start : start + LINE_BYTES].partition(b"\n")[0]) for start in sorted(starts - {0})]
 
@@ -150,14 +150,14 @@ def _is_data(cells: list[str]) -> bool:
     return values > 0 and (2 * values > len(filled) or values >= 2 or flagged)
 
 
-def _is_spoilt_row(line: str, separator: str, width: int) -> bool:
+def _is_corrupt_row(line: str, separator: str, width: int) -> bool:
     cells = [cell for cell in split(line, separator) if cell]
     odd = [cell for cell in cells if not (len(cell) < 64 and VALUE.fullmatch(cell))]
-    if len(cells) > width or not odd or _telling(cells):
+    if len(cells) > width or not odd or _count_known_names(cells):
         return False
     # Beside a number, any word is a value gone wrong; alone, it may as well be a header.
     return len(odd) < len(cells) == width or all(
-        cell.lower() in MISSING or SPOILT.fullmatch(cell[:64]) for cell in odd
+        cell.lower() in MISSING or CORRUPT.fullmatch(cell[:64]) for cell in odd
     )
 
 
@@ -201,7 +201,11 @@ def _comma_separates(lines: list[str], head: list[str]) -> bool:
     words = [line for line in head if _is_content(line) and not _is_data(split(line, ","))]
     if words and _filled(names := split(words[-1], ",")) > 1:
         # A title with a comma in it is no header for values that all look like "29,681".
-        if not all(map(THREE_DECIMALS.fullmatch, lines)) or _telling(names) > 1 or _is_clock(names[0]):
+        if (
+            not all(map(THREE_DECIMALS.fullmatch, lines))
+            or _count_known_names(names) > 1
+            or _is_clock(names[0])
+        ):
             return True
     elif words:
         return False
@@ -250,15 +254,23 @@ def _header(lines: list[str], separator: str, width: int) -> tuple[tuple[str, ..
             found.append((index, cells))
     if not found:
         return (), len(lines)
-    if len(found) > 1 and _telling(found[1][1]) and _is_spoilt_row(lines[found[0][0]], separator, width):
+    if (
+        len(found) > 1
+        and _count_known_names(found[1][1])
+        and _is_corrupt_row(lines[found[0][0]], separator, width)
+    ):
         del found[0]
     index, names = found[0]
-    if len(found) > 1 and len(found[1][1]) == len(names) > 1 and _telling(found[1][1]) > _telling(names):
+    if (
+        len(found) > 1
+        and len(found[1][1]) == len(names) > 1
+        and _count_known_names(found[1][1]) > _count_known_names(names)
+    ):
         index, above = found[1]
         names = [f"{name} [{unit}]" for name, unit in zip(above, names, strict=True)]
     return tuple(names), index
 
 
-def _telling(names: list[str]) -> int:
+def _count_known_names(names: list[str]) -> int:
     """How many of the names say what a column holds, and are not just a unit."""
     return sum(role_of(name) != "unknown" and not UNIT.fullmatch(name) for name in names)

@@ -16,7 +16,7 @@ from fitcheck.arrays import Floats, Mask
 Characters = NDArray[np.uint8]
 
 POWERS_OF_TEN = 10.0 ** np.arange(256)
-# Wide enough for two, four and eight digits.
+# Integer types wide enough for two, four and eight decimal digits.
 GROUP_KINDS = (np.uint8, np.uint16, np.uint32)
 SCIENTIFIC = re.compile(rb"\d[.,]\d+[eE][-+]\d\d")
 GROUPED = {

@@ -9,7 +9,7 @@ from fitcheck.recordings import labels, refusals
 from fitcheck.recordings.layout import split
 from fitcheck.recordings.limits import MAX_COLUMNS
 
-# Ten recordings a day for years.
+# Enough rows for ten recordings a day over several years.
 MAX_ROWS = 10_000
 # Over half an hour of samples, where a watch records half a minute.
 MAX_ROW_BYTES = 4_000_000

@@ -49,7 +49,7 @@ class Intervals:
     rr_ms: Floats
     end_s: Floats  # time of the beat that ends each interval, from the start of the recording
     follows: Mask  # the interval starts at the beat that ended the one before; False for the first
-    trusted: Mask  # False where the device itself disowns the interval
+    trusted: Mask  # False where the device marks the interval as unreliable
     optical: bool = False  # from a pulse sensor, not from electrodes
 
 

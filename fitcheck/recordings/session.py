@@ -8,7 +8,7 @@ from fitcheck.recordings.recording import Hints, Recording, UnreadableError
 
 # Beside a longer one, a shorter series is a summary or a false start: it is too short to measure.
 MIN_SERIES_S = 20.0
-# Refusals that say least about what the user meant to bring, the least first.
+# When every file is refused, the most specific refusal is shown. These are the vaguest, vaguest first.
 VAGUE_REASONS = ("empty", "not_a_recording", "needs_channel", "needs_signal", "averaged_bpm")
 SEVERAL = (
     "The file holds more than one recording, and it is not clear which is meant. "
@@ -32,7 +32,7 @@ def read_session(
         found, errors = _read_each(files, hints, read_file)
     if not found:
         none = refusals.not_a_recording("an archive or a workbook of other things")
-        raise max([none, *errors], key=_telling)
+        raise max([none, *errors], key=_specificity)
     if too_large := next((error for error in errors if error.reason == "too_large"), None):
         raise too_large
     found = [part for part in found if part.duration_s >= MIN_SERIES_S] or found
@@ -54,7 +54,7 @@ def _read_each(
     return found, errors
 
 
-def _telling(error: UnreadableError) -> int:
+def _specificity(error: UnreadableError) -> int:
     return VAGUE_REASONS.index(error.reason) if error.reason in VAGUE_REASONS else len(VAGUE_REASONS)
 
 

@@ -99,7 +99,7 @@ def from_times(time_s: Floats) -> Timeline | None:
     counts = np.where(is_usual, 1, np.maximum(np.rint(steps / period_s), 1))
     # A pause need not last a whole number of samples, so it takes no part in the fit.
     is_pause = counts > 4
-    run_s, run = (_running(np.where(is_pause, 0, values)) for values in (steps, counts))
+    run_s, run = (_cumulative(np.where(is_pause, 0, values)) for values in (steps, counts))
     if rate_hz := _even_rate(run_s, run):
         return place(np.where(is_pause, steps * rate_hz, counts), rate_hz)
     return _from_uneven(steps, usual_s)
@@ -109,10 +109,10 @@ def place(advances: Floats, rate_hz: float) -> Timeline:
     """Rows that are evenly spaced but for gaps, from how many samples each lies after the one before."""
     rate_hz = checked_rate(rate_hz)
     advances, notes = _bounded(np.maximum(np.rint(advances), 1), rate_hz)
-    return Timeline(rate_hz, slots=_running(advances).astype(np.intp), notes=notes)
+    return Timeline(rate_hz, slots=_cumulative(advances).astype(np.intp), notes=notes)
 
 
-def _running(steps: Floats) -> Floats:
+def _cumulative(steps: Floats) -> Floats:
     return np.concatenate(([0.0], np.cumsum(steps)))
 
 
@@ -144,9 +144,9 @@ def _from_arrivals(steps: Floats, period_s: float) -> Timeline | None:
     tick_s = float(np.median(ticks))
     is_gap = steps > max(1.75 * tick_s, tick_s + ARRIVAL_JITTER_S)
     is_gap &= _lasting_delay(steps, is_gap) > max(tick_s, ARRIVAL_JITTER_S) / 2
-    time_s = _running(steps)
+    time_s = _cumulative(steps)
     # Fitted within the stretches between gaps, each about its own centre.
-    stretch = _running(is_gap.astype(float)).astype(np.intp)
+    stretch = _cumulative(is_gap.astype(float)).astype(np.intp)
     rows = np.arange(len(time_s))
     mid_row, mid_s = (np.bincount(stretch, values) / np.bincount(stretch) for values in (rows, time_s))
     centred = rows - mid_row[stretch]
@@ -161,7 +161,7 @@ def _from_arrivals(steps: Floats, period_s: float) -> Timeline | None:
 def _lasting_delay(steps: Floats, is_gap: Mask) -> Floats:
     """How far the stamps stay behind after each step. After a mere stall they catch up within a second."""
     period_s = float(steps[~is_gap].mean())
-    delay_s = _running(steps - period_s)
+    delay_s = _cumulative(steps - period_s)
     block = max(round(1 / period_s), 1) if period_s > 1 / MAX_RATE_HZ else 1
     least = np.minimum.reduceat(delay_s, np.arange(0, len(delay_s), block))
     blocks = np.arange(len(steps)) // block
@@ -174,7 +174,7 @@ def _from_uneven(steps: Floats, usual_s: float) -> Timeline:
     rate_hz = checked_rate(1 / steps[steps <= max(UNEVEN_GAP_S, 2.5 * usual_s)].mean())
     advances, notes = _bounded(steps * rate_hz, rate_hz)
     note = f"The samples were unevenly spaced, and were interpolated to {rate_hz:.4g} Hz."
-    return Timeline(rate_hz, uneven=_running(advances), notes=(*notes, note))
+    return Timeline(rate_hz, uneven=_cumulative(advances), notes=(*notes, note))
 
 
 def _bounded(advances: Floats, rate_hz: float) -> tuple[Floats, tuple[str, ...]]:

@@ -23,13 +23,13 @@ class Columns:
 
 def informative(table: Table, wanted: Sequence[str]) -> Columns:
     """Leaves out the features that are rare or constant."""
-    names = tuple(name for name in wanted if _informs(table.column(name)))
+    names = tuple(name for name in wanted if _is_informative(table.column(name)))
     values = table.matrix(names)
     median = np.array([np.nanmedian(column) for column in values.T])
     return Columns(names, median, np.where(np.isfinite(values), values, median))
 
 
-def _informs(column: Floats) -> bool:
+def _is_informative(column: Floats) -> bool:
     known = column[np.isfinite(column)]
     if len(known) < max(1, LEAST_SHARE * len(column)):
         return False

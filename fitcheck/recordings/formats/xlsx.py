@@ -1,6 +1,6 @@
 """An Excel workbook's sheets as the CSV files that they would be saved as.
 
-The library keeps a sheet as a full rectangle, and ends the process if that does not fit in memory.
+python-calamine keeps a sheet as a full rectangle, and ends the process if that does not fit in memory.
 So the parts are unpacked and measured here, and it is handed only what was measured.
 """
 
@@ -27,7 +27,7 @@ ROW_NUMBER = re.compile(ADDRESS % rb"(\d+)")
 CELL_WITHOUT_ADDRESS = re.compile(rb'c(?<=[<:]c)(?! r=")[\s>/]')
 ROW_TAG, STRING_END = re.compile(rb"row(?<=[<:]row)"), re.compile(rb"</(?:\w+:)?si\s*>")
 STATED_COUNT = re.compile(rb"""uniqueCount\s*=\s*["'][^"'<]*["']""")
-# If every cell of text were as long as the longest; real sheets need a small part of this.
+# Bounds the longest shared text times the number of text cells. Real sheets stay far below it.
 MAX_SHARED_TEXT_BYTES = 4 * MAX_BYTES
 NEEDS_QUOTES = re.compile(r'[,"]')
 
@@ -77,7 +77,9 @@ def _checked_copy(archive: zipfile.ZipFile) -> io.BytesIO:
         for name, part in parts.items():
             if "sharedstrings" in name.lower():
                 _check_shared_text(part, sheets)
-                part = STATED_COUNT.sub(b"", part)  # room would be set aside on its word alone
+                part = STATED_COUNT.sub(
+                    b"", part
+                )  # calamine would allocate for this count without checking it
             repacked.writestr(name, part)
     copy.seek(0)
     return copy
@@ -88,7 +90,7 @@ def _cells_spanned(sheet: bytes) -> int:
     columns = max((column_number(letters) for letters in set(COLUMN.findall(sheet))), default=0)
     rows = _largest(ROW.findall(sheet))
     if CELL_WITHOUT_ADDRESS.search(sheet):
-        # Such a cell follows the one before it, and such a row the row before.
+        # A cell or row without an address comes right after the previous one.
         by_row = ROW_TAG.split(sheet, maxsplit=MAX_SHEET_CELLS)
         rows = max(rows, _largest(ROW_NUMBER.findall(sheet))) + len(by_row)
         columns += max(row.count(b"<c") + row.count(b":c") for row in by_row)

@@ -15,7 +15,7 @@ from fitcheck.recordings import Intervals
 from fitcheck.recordings.intervals import build_intervals
 from fitcheck.training.autoencoder.copying import Rebuild, check_copying
 from fitcheck.training.autoencoder.fit import train, train_control
-from fitcheck.training.autoencoder.retrain import Split, comparison, split_drivers, vet
+from fitcheck.training.autoencoder.retrain import Split, comparison, split_drivers, validate_weights
 from fitcheck.training.monitoring.datasets import load
 
 
@@ -41,7 +41,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             print(f"{name}: {found}. {'Copies' if found.copies else 'Does not copy'}.", flush=True)
         return 0
     weights = train(split.training_ms)
-    print(f"The network {vet(weights, split.all_held_out_ms())}.")
+    print(f"The network {validate_weights(weights, split.all_held_out_ms())}.")
     print(*comparison(split, {"New": weights}), sep="\n")
     args.out.write_text(weights.to_text(), encoding="utf-8")
     print(

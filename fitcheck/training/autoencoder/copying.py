@@ -16,7 +16,7 @@ LEAST_AWAKE_LEFT = 0.02
 
 WINDOWS, TRACE_WINDOWS = 1000, 20
 # In standard deviations: far above single precision's rounding, and about a millisecond.
-NUDGE = 0.01
+DIFFERENCE_STEP = 0.01
 
 
 @dataclass(frozen=True)
@@ -48,16 +48,16 @@ def check_copying(rebuild: Rebuild, windows: Singles) -> Copying:
     random = np.random.default_rng(0)
     windows = random.permutation(windows)[:WINDOWS]
     return Copying(
-        _left(rebuild, windows),
-        _left(rebuild, random.permuted(windows, axis=1)),
-        float(np.mean([_trace(rebuild, window) for window in windows[:TRACE_WINDOWS]])),
+        _relative_error(rebuild, windows),
+        _relative_error(rebuild, random.permuted(windows, axis=1)),
+        float(np.mean([_jacobian_trace(rebuild, window) for window in windows[:TRACE_WINDOWS]])),
     )
 
 
-def _left(rebuild: Rebuild, windows: Singles) -> float:
+def _relative_error(rebuild: Rebuild, windows: Singles) -> float:
     return float(np.square(windows - rebuild(windows)).mean() / windows.var(axis=1).mean())
 
 
-def _trace(rebuild: Rebuild, window: Singles) -> float:
-    nudges = NUDGE * np.eye(WINDOW_BEATS, dtype=np.float32)
-    return float(np.trace(rebuild(window + nudges) - rebuild(window - nudges)) / (2 * NUDGE))
+def _jacobian_trace(rebuild: Rebuild, window: Singles) -> float:
+    steps = DIFFERENCE_STEP * np.eye(WINDOW_BEATS, dtype=np.float32)
+    return float(np.trace(rebuild(window + steps) - rebuild(window - steps)) / (2 * DIFFERENCE_STEP))

@@ -19,9 +19,9 @@ from fitcheck.training.autoencoder.windows import sample_windows
 
 Forward = Callable[[Layers, jax.Array], jax.Array]
 
-# The paper names Adam and no more. These bring the error level in about 20 seconds on one core.
+# The paper names Adam and no more. With these, the error levels off in about 20 s on one core.
 STEPS, BATCH, PEAK_RATE = 1500, 16, 0.005
-# One window of wild beats must not undo the steps before it.
+# Gradients are clipped, so that one window of artefacts cannot undo earlier training.
 LONGEST_GRADIENT = 1.0
 # The paper's confidence limit, and enough windows to find it within a few per cent.
 PERCENTILE, THRESHOLD_WINDOWS = 99, 10_000

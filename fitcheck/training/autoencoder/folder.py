@@ -9,7 +9,7 @@ from fitcheck.text import printable
 from fitcheck.training.autoencoder.retrain import RefusedError
 
 # What Windows and macOS leave beside a person's files, other than names that begin with a dot.
-LITTER = frozenset({"__macosx", "thumbs.db", "desktop.ini"})
+SYSTEM_FILES = frozenset({"__macosx", "thumbs.db", "desktop.ini"})
 
 Note = Callable[[str], None]
 
@@ -28,7 +28,9 @@ def read_drivers(folder: Path, hints: Hints, note: Note) -> Iterator[tuple[str, 
 
 
 def _is_wanted(path: Path, folder: Path) -> bool:
-    return not any(part.startswith(".") or part.lower() in LITTER for part in path.relative_to(folder).parts)
+    return not any(
+        part.startswith(".") or part.lower() in SYSTEM_FILES for part in path.relative_to(folder).parts
+    )
 
 
 def _streams(paths: Iterable[Path], hints: Hints, note: Note) -> Iterator[Intervals]:

@@ -27,14 +27,14 @@ class Split:
     training_ms: Floats
     trained_on: int  # drivers
     held_out_ms: Mapping[str, Floats]  # by driver
-    too_short: tuple[str, ...]  # drivers who are on neither side
+    too_short: tuple[str, ...]  # drivers with too few clean beats to train or test on
 
     def all_held_out_ms(self) -> Floats:
         return np.concatenate(list(self.held_out_ms.values()))
 
 
 def split_drivers(drivers: Iterable[tuple[str, Iterable[Intervals]]], seed: int = 0) -> Split:
-    """Each driver comes once, under a name of their own, and falls wholly on one side."""
+    """Each driver comes once, under a name of their own, and is either trained on or held out."""
     windows = {name: sample_windows(streams, seed) for name, streams in drivers}
     usable = sorted(name for name, found in windows.items() if len(found) == WINDOWS_PER_DRIVER)
     if len(usable) < LEAST_DRIVERS:
@@ -52,7 +52,7 @@ def split_drivers(drivers: Iterable[tuple[str, Iterable[Intervals]]], seed: int 
     )
 
 
-def vet(weights: Weights, held_out_ms: Floats) -> Copying:
+def validate_weights(weights: Weights, held_out_ms: Floats) -> Copying:
     """Refuse weights that could not watch a driver."""
     try:
         Weights.from_json(weights.to_json())

@@ -25,7 +25,7 @@ FLAT_FROM_RATINGS, VERY_ALERT_KSS = 8, 2
 
 
 def flat_raters(table: Table) -> Mask:
-    """The rows of drivers whose ratings must teach nothing."""
+    """The rows of drivers whose ratings never vary or are always very alert. Fits leave them out."""
     flat = np.zeros(len(table), dtype=bool)
     for driver in np.unique(table.driver):
         rows = table.driver == driver
@@ -48,7 +48,7 @@ def p_value(table: Table, rival: Floats, candidate: Floats) -> float:
 
 
 def rivals(trial: Trial, *, learner: bool) -> dict[str, Floats]:
-    """The mean is one, because on ratings that are only noise a refit does beat the current model."""
+    """The baselines to beat. They include the mean: on pure noise, a refit beats the current model."""
     table = trial.table
     mean = np.empty(len(table))
     for train, test in table.folds():

@@ -18,7 +18,7 @@ MOST_NOISE_EXPLAINED = 0.75
 
 
 class Stack:
-    """Keeps its fits: leaving out folds 1 and 2 serves as an inner fold of both."""
+    """Caches its fits: the one without folds 1 and 2 is an inner fold of both."""
 
     def __init__(self, learner: Learner, table: Table) -> None:
         self._learner, self._table = learner, table
@@ -77,7 +77,7 @@ class Stack:
 
 
 def _weight(departures: Floats, left_over: Floats) -> float:
-    """The least-squares slope. A learner that points the wrong way gets no say."""
+    """The least-squares slope. A learner with a negative slope gets zero weight."""
     if np.allclose(departures, departures[0]):
         return 0.0
     return max(float((departures - departures.mean()) @ left_over / (departures @ departures)), 0.0)

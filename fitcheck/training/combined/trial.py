@@ -15,7 +15,7 @@ from fitcheck.training.table import Table
 
 @dataclass(frozen=True, eq=False)
 class Outcome:
-    """What one model made of the past. All but `verdicts` have a value for each row of the table."""
+    """One model's results on past checks. All but `verdicts` have a value for each row of the table."""
 
     verdicts: list[str]
     kss: Floats
@@ -25,7 +25,7 @@ class Outcome:
 
 
 class Trial:
-    """Does once what all the candidates share."""
+    """Computes once the fits and results that all candidates share."""
 
     def __init__(self, table: Table) -> None:
         self.checks = past_checks(table)

@@ -29,9 +29,9 @@ CUTS = {
     LAST_HOUR: [(1, 0)],
     DAYTIME_HOURS: [(12, 11), (9, 8), (6, 5)],
 }
-# Fewer intervals than this are a strap that was off, not a file.
+# A stretch with fewer intervals is dropped: the strap was off.
 LEAST_INTERVALS = 100
-# By this time the gate has forgotten where a file began.
+# After this long, the signal gate's output no longer depends on where the file began.
 SETTLED_S = KEPT_S + CLEANING_S + 2 * STEP_S
 
 

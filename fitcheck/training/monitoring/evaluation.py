@@ -40,8 +40,8 @@ def evaluate(study: Study, name: str, given: Parameters) -> Evidence:
     measured = study.measured(load_detector(name), study.records)
     outcomes, thresholds = [], []
     for fit_on, left_out in folds(study.records):
-        parameters = {**given, **fit(name, given, _of(fit_on, measured))}
-        outcomes += _outcomes(name, parameters, _traces(name, parameters, _of(left_out, measured)))
+        parameters = {**given, **fit(name, given, _measured_for(fit_on, measured))}
+        outcomes += _outcomes(name, parameters, _traces(name, parameters, _measured_for(left_out, measured)))
         thresholds.append(parameters["threshold"])
     return Evidence(outcomes, thresholds, fit(name, given, measured))
 
@@ -90,7 +90,7 @@ def _components(measured: Sequence[Measured]) -> mspc.Components:
     return mspc.fit([np.vstack(values) for values in awake if values])
 
 
-def _of(records: Sequence[Record], measured: Sequence[Measured]) -> list[Measured]:
+def _measured_for(records: Sequence[Record], measured: Sequence[Measured]) -> list[Measured]:
     people = {record.person for record in records}
     return [each for each in measured if each.drive.person in people]
 

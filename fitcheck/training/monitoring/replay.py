@@ -61,7 +61,7 @@ class Trace:
         # Nothing can change while the alarm is at rest and the score is under the threshold.
         for above in np.flatnonzero(self.highest > detector.threshold(self.baseline)).tolist():
             index = max(index, above)
-            while index < len(end_s) and (index == above or _is_astir(judge)):
+            while index < len(end_s) and (index == above or _alarm_is_active(judge)):
                 episodes.append(judge.take(end_s[index], readings[index])[0])
                 index += 1
         episodes.append(judge.close(self.measured.last_s))
@@ -104,5 +104,5 @@ def trace(measured: Measured, detector: Detector) -> Trace:
     return Trace(measured, highest, judge.baseline)
 
 
-def _is_astir(judge: Judge) -> bool:
+def _alarm_is_active(judge: Judge) -> bool:
     return judge.alarm.on or judge.alarm.contrary_s > 0 or judge.raised_s is not None

@@ -67,7 +67,7 @@ class _Study:
             "drivers_left_out": {rate: asdict(value) if value else None for rate, value in rates.items()},
             "random_split": None,
         }
-        # The paper makes this comparison with the forest alone. A split too thin for it costs no headline.
+        # The paper makes this comparison with the forest alone. With too little data, only it is skipped.
         if classifier is FOREST:
             with suppress(TooLittleDataError):
                 mixed = details.counts_of(

@@ -50,5 +50,5 @@ def votes(
 def _prepared(table: Table, splits: Sequence[tuple[Indices, Indices]]) -> list[Fold]:
     parts = [(table.take(train), test) for train, test in splits]
     for train, _ in parts:
-        labelled(train, TWO_CLASSES)  # a fold that is too thin refuses before the others' slow selection
+        labelled(train, TWO_CLASSES)  # raises now if a fold has too little data, before the slow selection
     return [Fold(train, test, prepare(train, FEATURE_SETS)) for train, test in parts]

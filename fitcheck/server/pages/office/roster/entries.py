@@ -13,7 +13,7 @@ from fitcheck.server.pages.office.roster import values
 from fitcheck.server.pages.office.roster.columns import Layout
 from fitcheck.server.pages.office.roster.sheet import Sheet
 
-# Those of the database's columns.
+# The maximum lengths of the database's columns.
 MAX_LENGTHS = {"external_id": 100, "badge": 100, "name": 200, "depot": 200}
 TOTAL = re.compile(
     r"(grand |sub-? ?)?total[st]?\b.*|\d+ (drivers|employees|rows|records)\b.*|page \d+.*"
@@ -100,7 +100,7 @@ def _read_identity(entry: Entry, cells: dict[str, str]) -> None:
 
 
 def _read_details(entry: Entry, cells: dict[str, str], headings: dict[str, str], this_year: int) -> None:
-    """A driver can work without any of these, so a bad one costs only itself."""
+    """A driver can work without any of these, so a bad value is left out and the row is kept."""
     readers: dict[str, Callable[[str], object]] = {
         "active": values.active,
         "birth_year": partial(values.birth_year, this_year=this_year),

@@ -89,7 +89,7 @@ def make_plan(fleet: Fleet, entries: list[Entry], options: Options) -> Plan:
     drivers = {driver.external_id: driver for driver in fleet.drivers.select_related("depot")}
     depots = {_depot_key(depot.name): depot for depot in fleet.depots.all()}
     listed = {entry.fields.get("external_id") for entry in entries}
-    unlisted = {_bare(number): driver for number, driver in drivers.items() if number not in listed}
+    unlisted = {_unformatted(number): driver for number, driver in drivers.items() if number not in listed}
     steps = []
     for entry in entries:
         step = Step(entry, list(entry.errors), list(entry.notes))
@@ -100,7 +100,7 @@ def make_plan(fleet: Fleet, entries: list[Entry], options: Options) -> Plan:
         step.before = drivers.get(number)
         if step.before is None and "name" not in entry.fields:
             step.errors.append(_("There is no name."))
-        elif step.before is None and (twin := unlisted.get(_bare(number))):
+        elif step.before is None and (twin := unlisted.get(_unformatted(number))):
             message = _(
                 "%(name)s has the staff number %(number)s. If this is the same driver, write it that way."
             )
@@ -111,7 +111,7 @@ def make_plan(fleet: Fleet, entries: list[Entry], options: Options) -> Plan:
     return Plan(steps, sum(driver.active for number, driver in drivers.items() if number not in listed))
 
 
-def _bare(number: str) -> str:
+def _unformatted(number: str) -> str:
     """What is left of a number whichever way a spreadsheet has formatted it."""
     return "".join(filter(str.isalnum, number)).lstrip("0").casefold()
 

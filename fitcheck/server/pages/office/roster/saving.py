@@ -19,7 +19,7 @@ class StaleError(Exception):
     """The import would no longer do what its preview said."""
 
 
-def carry_out(
+def apply_import(
     admin: User, entries: list[Entry], options: Options, previewed: str
 ) -> tuple[Plan, list[tuple[Driver, str]]]:
     """`previewed` is the stamp of the plan that the admin saw. Returns what was done, and the new PINs."""

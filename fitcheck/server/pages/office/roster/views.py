@@ -17,7 +17,7 @@ from fitcheck.server.apps.fleets.models import Driver, Role, User
 from fitcheck.server.pages.office.roster.entries import read_entries
 from fitcheck.server.pages.office.roster.forms import ENCODINGS, ChoicesForm, UploadForm, unpack
 from fitcheck.server.pages.office.roster.plan import Outcome, Plan, Step, make_plan
-from fitcheck.server.pages.office.roster.saving import StaleError, carry_out
+from fitcheck.server.pages.office.roster.saving import StaleError, apply_import
 from fitcheck.server.pages.office.roster.sheet import Sheet
 from fitcheck.server.pages.spreadsheets import csv_response
 
@@ -52,7 +52,7 @@ def _preview(
         entries = read_entries(sheet, form.layout, timezone.now().year)
         if previewed := request.POST.get("confirm"):
             try:
-                return _result(request, *carry_out(user, entries, form.options, previewed))
+                return _result(request, *apply_import(user, entries, form.options, previewed))
             except StaleError:
                 context["stale"] = True
         plan = make_plan(user.fleet, entries, form.options)
