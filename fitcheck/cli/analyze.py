@@ -6,6 +6,7 @@ from typing import Any
 
 import fitcheck
 from fitcheck.cli.hints import add_hints
+from fitcheck.cli.output import format_result
 
 # (group, key, label, format): what people see. `--json` holds the rest.
 SHOWN = (
@@ -55,9 +56,4 @@ def _for_people(result: dict[str, Any]) -> str:
             value = result[group][key]
             rows.append((label, "not measured" if value is None else layout.format(value)))
     rows += [("Note", note) for note in result["notes"]]
-
-    reason = f" ({result['reason']})" if result["reason"] else ""
-    # A file's name can hold control codes, or bytes that the terminal's encoding lacks.
-    name = "".join(letter if letter.isprintable() else "?" for letter in result["file"])
-    heading = [f"{name}: {result['status']}{reason}", f"  {result['message']}"]
-    return "\n".join(heading + [f"  {label:<16}{text}" for label, text in rows])
+    return format_result(result, rows)

@@ -5,9 +5,11 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from fitcheck.cli.cases import Line, UnreadableFileError, complain, measured, printable, read_lines
-from fitcheck.cli.judging import add_judging, read_judging
+from fitcheck.cli.cases import Line, UnreadableFileError, measured, read_lines
+from fitcheck.cli.model_options import add_model_options, read_model_options
+from fitcheck.cli.output import print_error
 from fitcheck.sleepiness import Assessment, assess_all
+from fitcheck.text import printable
 
 # The keys that a line holds even when its case is bad.
 RESULT_KEYS = ("verdict", "kss_estimate", "kss_low", "kss_high", "p_sleepy")
@@ -15,16 +17,16 @@ RESULT_KEYS = ("verdict", "kss_estimate", "kss_low", "kss_high", "p_sleepy")
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("cases", type=Path, metavar="CASES.jsonl", help="one case of JSON per line")
-    add_judging(parser)
+    add_model_options(parser)
     parser.add_argument("--json", action="store_true", help="print one line of JSON per case")
 
 
 def run(args: Namespace) -> int:
     try:
-        model, policy = read_judging(args)
+        model, policy = read_model_options(args)
         lines = read_lines(args.cases)
     except UnreadableFileError as error:
-        complain(str(error))
+        print_error(str(error))
         return 1
 
     cases = [measured(line.case, args.cases.parent) for line in lines if line.case]
@@ -32,7 +34,7 @@ def run(args: Namespace) -> int:
     for line in lines:
         result = next(results) if line.case else None
         if line.error:
-            complain(f"{args.cases}, line {line.number}: {line.error}")
+            print_error(f"{args.cases}, line {line.number}: {line.error}")
         if args.json:
             print(json.dumps(_for_programs(line, result), allow_nan=False))
         elif result:

@@ -9,12 +9,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from fitcheck.cli.hints import add_hints
-from fitcheck.cli.output import write_whole
+from fitcheck.cli.output import write_out
 from fitcheck.cli.startup import open_fleet
 from fitcheck.monitoring.autoencoder import Weights, WeightsError, read_weights, shipped_weights
 from fitcheck.recordings import Hints, Intervals
 from fitcheck.training.autoencoder.folder import read_drivers
-from fitcheck.training.autoencoder.retrain import RefusedError, comparison, split_drivers, vet
+from fitcheck.training.autoencoder.retrain import RefusedError, comparison, split_drivers, validate_weights
 
 if TYPE_CHECKING:
     from fitcheck.server.apps.fleets.models import Fleet
@@ -48,10 +48,7 @@ def run(args: Namespace) -> int:
     except (RefusedError, WeightsError) as error:
         sys.exit(str(error))
     if args.out:
-        try:
-            write_whole(args.out, [weights.to_text()])
-        except OSError as error:
-            sys.exit(f"Cannot write {args.out}: {error.strerror}. Choose another file with --out.")
+        write_out(args.out, [weights.to_text()])
         print(f"Wrote the weights {weights.version} to {args.out}.")
     if fleet and args.adopt:
         from fitcheck.server.apps.drives.weights import adopt_weights
@@ -122,7 +119,7 @@ def _retrain(drivers: Iterable[tuple[str, list[Intervals]]], seed: int) -> Weigh
     from fitcheck.training.autoencoder.fit import train
 
     weights = train(split.training_ms, seed=seed)
-    print(f"The network does not copy its input: it {vet(weights, split.all_held_out_ms())}.")
+    print(f"The network does not copy its input: it {validate_weights(weights, split.all_held_out_ms())}.")
     print(*comparison(split, {"Shipped": shipped_weights(), "New": weights}), sep="\n")
     print("This shows how well awake beats are rebuilt, and not how much drowsiness is caught.")
     return weights
