@@ -26,6 +26,8 @@ MAX_SHEET_CELLS = 4_000_000
 # A day's activity with a sample a second has about a million elements, nested under ten deep.
 MAX_XML_TAGS = 4_000_000
 MAX_XML_DEPTH = 64
+# In memory at once, of one part of a workbook. A row that was read stays as one; Excel allows a million.
+MAX_XML_ELEMENTS_HELD = 2_000_000
 # A day's activity with every heartbeat is about 7 MB, in 300,000 messages.
 MAX_FIT_BYTES = 12 * 1024 * 1024
 MAX_FIT_MESSAGES = 500_000

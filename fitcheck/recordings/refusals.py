@@ -1,6 +1,6 @@
 """Refusals that several readers share, worded to suit a form, the API and the command line alike."""
 
-from fitcheck.recordings.limits import MAX_RATE_HZ, MIN_RATE_HZ
+from fitcheck.recordings.limits import MAX_RATE_HZ, MAX_SHEET_CELLS, MIN_RATE_HZ
 from fitcheck.recordings.recording import UnreadableError
 
 NOT_RECOGNISED = "The file is not a heart recording in a known format."
@@ -24,6 +24,14 @@ def too_large(limit: str) -> UnreadableError:
     return UnreadableError(
         "too_large",
         f"The file is too large: the limit is {limit}. Export a shorter stretch; two minutes are enough.",
+    )
+
+
+def too_many_cells() -> UnreadableError:
+    return UnreadableError(
+        "too_large",
+        f"The workbook is too large: the limit is {MAX_SHEET_CELLS:,} cells, counting the empty ones up to "
+        "the last that is used. Delete any stray cells far from the data, or save the sheet as CSV.",
     )
 
 
