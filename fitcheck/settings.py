@@ -67,7 +67,6 @@ INSTALLED_APPS = [
 ]
 
 MIDDLEWARE = [
-    "fitcheck.server.pages.middleware.health_probe",
     "fitcheck.server.ops.views.probes_and_metrics",
     "fitcheck.server.ops.tracing.request_log",
     "django.middleware.security.SecurityMiddleware",
@@ -122,8 +121,8 @@ if database["ENGINE"] == "django.db.backends.sqlite3":
         # A deferred transaction that turns into a write fails at once on a lock; an immediate one waits.
         "transaction_mode": "IMMEDIATE",
         "timeout": 30,
-        # FULL: an acknowledged upload must survive a power cut.
-        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
+        # FULL: an acknowledged upload must survive a power cut. secure_delete: deleted rows are overwritten.
+        "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL; PRAGMA secure_delete=ON",
     }
 else:  # without it, a host that is silent holds each request for minutes
     database["OPTIONS"] = {"connect_timeout": 5, **database.get("OPTIONS", {})}

@@ -1,7 +1,6 @@
 from django.urls import include, path
 
-from fitcheck.server.ops.views import metrics, readyz
-from fitcheck.server.pages.health import healthz
+from fitcheck.server.ops.views import healthz, metrics, readyz
 
 handler500 = "fitcheck.server.pages.errors.failed_page"
 

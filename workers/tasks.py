@@ -1,8 +1,10 @@
 """Each task does one bounded piece of work, and enqueues itself again if more is due."""
 
 from functools import partial
+from typing import Any
 
-from celery import shared_task
+from celery import Task, shared_task
+from django.db import close_old_connections, connections
 
 from fitcheck.server.apps.alerts import outbox as alerts
 from fitcheck.server.apps.checks import assessment, standings
@@ -14,12 +16,27 @@ from fitcheck.server.apps.fleets.models import Depot
 from fitcheck.server.apps.learning import job as training
 from fitcheck.server.apps.learning.queue import runs
 from fitcheck.server.apps.privacy import retention
-from fitcheck.server.jobs.broker import enqueue
-from workers.job import Job
+from fitcheck.server.jobs.broker import ROUTES, enqueue
+from fitcheck.server.jobs.outages import put_off_in_outage
+from workers.schedule import QUICK_QUEUES
 
 # Celery kills a process of the quick pool after this long. Slow tasks run in another process, and have the
 # deadlines of their child processes and sockets. It is generous because a task may be waiting out an outage.
 QUICK_TIME_LIMIT_S = 300
+
+
+class Job(Task):
+    """Treats its connection as a request does: kept between tasks, and replaced once it has broken."""
+
+    def __call__(self, *args: Any, **kwargs: Any) -> None:
+        with put_off_in_outage(self.name):
+            close_old_connections()
+            try:
+                self.run(*args, **kwargs)
+            finally:
+                if ROUTES[self.name] not in QUICK_QUEUES:  # idle threads must not use up the connections
+                    connections.close_all()
+
 
 task = partial(shared_task, base=Job)
 

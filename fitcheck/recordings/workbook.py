@@ -90,7 +90,10 @@ class Workbook:
             texts, column, value_tag = {}, -1, namespace + "v"
             for cell in row.findall(namespace + "c"):
                 address, kind, value = cell.get("r"), cell.get("t", "n"), cell.findtext(value_tag)
-                column = column_index(address.rstrip("0123456789")) if address else column + 1
+                letters = address.rstrip("0123456789") if address else ""
+                column = column_index(letters) if letters else column + 1
+                if address and "r" not in row.attrib:  # a row may leave its number to its cells
+                    number = int(address[len(letters) :] or number)
                 if kind == "s" and value:
                     kind, value = "str", self._strings[int(value)]
                 elif (kind != "n" or not value) and (inline := cell.find(namespace + "is")) is not None:

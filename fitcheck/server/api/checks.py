@@ -11,14 +11,19 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fitcheck.recordings import Hints
-from fitcheck.server.api.fields import LOCAL_TIME, JsonListField, driver_reference
+from fitcheck.server.api.fields import (
+    LOCAL_TIME,
+    JsonListField,
+    RecordingSerializer,
+    hints_in,
+)
 from fitcheck.server.api.filters import DriverFilter, MomentFilter
 from fitcheck.server.api.idempotency import once, replay
 from fitcheck.server.api.lookups import named_driver
 from fitcheck.server.api.views import ApiView, ListView, cached_serializer
 from fitcheck.server.apps.checks import intake, queue
 from fitcheck.server.apps.checks.models import Check, Kind, Outcome, Status
+from fitcheck.server.apps.checks.uploads import read_upload
 from fitcheck.server.apps.fleets.models import Fleet
 
 TIME = {"type": "string", "description": LOCAL_TIME}
@@ -35,12 +40,7 @@ class ReactionsField(JsonListField):
     pass
 
 
-class NewCheckSerializer(serializers.Serializer[Any]):
-    driver = driver_reference()
-    recording = serializers.FileField(required=False, allow_empty_file=True, help_text="Only in multipart.")
-    rate_hz = serializers.FloatField(required=False, allow_null=True, min_value=1, max_value=100_000)
-    signal = serializers.ChoiceField(["ecg", "ppg", "rr"], required=False, allow_null=True)
-    channel = serializers.CharField(required=False, allow_null=True, max_length=100)
+class NewCheckSerializer(RecordingSerializer):
     kind = serializers.ChoiceField(Kind.choices, required=False)
     # Times stay text: one without an offset is in the depot's zone, which `Case` applies.
     at = serializers.CharField(required=False, allow_null=True, help_text=LOCAL_TIME)
@@ -151,8 +151,7 @@ class Checks(ListView):
         # Replay before validating the driver, who may have been deactivated since the first try.
         if earlier := replay(request):
             return earlier
-        hints = Hints(fields.get("rate_hz"), fields.get("signal"), fields.get("channel"))
-        submission = intake.Submission(fields, intake.read_upload(fields.get("recording")), hints)
+        submission = intake.Submission(fields, read_upload(fields.get("recording")), hints_in(fields))
         check, upload = intake.prepare(named_driver(self.fleet, fields["driver"]), submission)
         return once(request, lambda: Response(check_json(intake.store(check, upload)), 202))
 

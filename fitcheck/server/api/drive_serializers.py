@@ -4,7 +4,7 @@ from typing import Any
 
 from rest_framework import serializers
 
-from fitcheck.server.api.fields import LocalTimeField, driver_reference
+from fitcheck.server.api.fields import LocalTimeField, RecordingSerializer
 from fitcheck.server.apps.drives import intake
 from fitcheck.server.apps.drives.models import DriveStatus, Source
 
@@ -18,13 +18,8 @@ class ExperimentalSerializer(serializers.Serializer[Any]):
         return True
 
 
-class NewDriveSerializer(serializers.Serializer[Any]):
-    driver = driver_reference()
+class NewDriveSerializer(RecordingSerializer):
     started_at = LocalTimeField(required=False)
-    recording = serializers.FileField(required=False, allow_empty_file=True, help_text="Only in multipart.")
-    rate_hz = serializers.FloatField(required=False, allow_null=True, min_value=1, max_value=100_000)
-    signal = serializers.ChoiceField(["ecg", "ppg", "rr"], required=False, allow_null=True)
-    channel = serializers.CharField(required=False, allow_null=True, max_length=100)
 
 
 class ChunkSerializer(serializers.Serializer[Any]):

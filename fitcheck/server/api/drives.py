@@ -10,7 +10,6 @@ from drf_spectacular.utils import OpenApiParameter, extend_schema, extend_schema
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fitcheck.recordings import Hints
 from fitcheck.server.api import idempotency
 from fitcheck.server.api.drive_serializers import (
     ChunkSerializer,
@@ -19,12 +18,15 @@ from fitcheck.server.api.drive_serializers import (
     NewDriveSerializer,
     ReceiptSerializer,
 )
+from fitcheck.server.api.fields import hints_in
 from fitcheck.server.api.filters import DriverFilter, MomentFilter
 from fitcheck.server.api.lookups import named_driver
 from fitcheck.server.api.schema import Schema
 from fitcheck.server.api.views import ApiView, ListView, cached_serializer
+from fitcheck.server.apps.checks import uploads
 from fitcheck.server.apps.drives import intake, switch
-from fitcheck.server.apps.drives.models import BULKY, Drive, DriveStatus
+from fitcheck.server.apps.drives.models import BULKY, Drive, DriveFile, DriveStatus
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Fleet
 
 
@@ -69,11 +71,11 @@ class Drives(ListView):
         switch.require_on(self.fleet)
         fields = self.validated_body(NewDriveSerializer)
         driver, started_at = named_driver(self.fleet, fields["driver"]), fields.get("started_at")
-        if "recording" in fields:
-            hints = Hints(fields.get("rate_hz"), fields.get("signal"), fields.get("channel"))
-            drive, file = intake.prepare_upload(driver, started_at, fields["recording"], hints)
-        else:
-            drive, file = intake.prepare(driver, started_at), None
+        data = uploads.read_upload(fields.get("recording"))
+        if data is not None and started_at is None:
+            raise RefusedError("started_at", "Give started_at with a recording: the time at which it begins.")
+        drive = intake.prepare(driver, started_at)
+        file = None if data is None else uploads.pack(DriveFile, self.fleet, data, hints_in(fields))
         status = 202 if file else 201
         return idempotency.once(
             request, lambda: Response(DriveSerializer(intake.store(drive, file)).data, status)

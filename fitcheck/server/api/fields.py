@@ -7,6 +7,7 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from fitcheck.recordings import Hints
 from fitcheck.server.apps.errors import RefusedError
 
 LOCAL_TIME = "ISO 8601, such as 2026-03-02T05:40. Without an offset it is the depot's time."
@@ -14,6 +15,18 @@ LOCAL_TIME = "ISO 8601, such as 2026-03-02T05:40. Without an offset it is the de
 
 def driver_reference() -> serializers.CharField:
     return serializers.CharField(max_length=100, help_text="FitCheck's id, or your `external_id`.")
+
+
+class RecordingSerializer(serializers.Serializer[Any]):
+    driver = driver_reference()
+    recording = serializers.FileField(required=False, allow_empty_file=True, help_text="Only in multipart.")
+    rate_hz = serializers.FloatField(required=False, allow_null=True, min_value=1, max_value=100_000)
+    signal = serializers.ChoiceField(["ecg", "ppg", "rr"], required=False, allow_null=True)
+    channel = serializers.CharField(required=False, allow_null=True, max_length=100)
+
+
+def hints_in(fields: dict[str, Any]) -> Hints:
+    return Hints(fields.get("rate_hz"), fields.get("signal"), fields.get("channel"))
 
 
 class FlagField(serializers.BooleanField):

@@ -1,4 +1,4 @@
-"""The readiness probe and the metrics."""
+"""The probes and the metrics."""
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
@@ -14,6 +14,13 @@ from fitcheck.server.pages.middleware import View
 
 PLAIN_TEXT = "text/plain; charset=utf-8"
 METRICS_TEXT = "text/plain; version=0.0.4; charset=utf-8"  # which every Prometheus reads
+
+
+@login_not_required
+@never_cache
+@require_safe
+def healthz(request: HttpRequest) -> HttpResponse:
+    return JsonResponse({"status": "ok"})
 
 
 @login_not_required
@@ -42,10 +49,10 @@ def metrics(request: HttpRequest) -> HttpResponse:
 
 def probes_and_metrics(get_response: View) -> View:
     """Middleware that answers before the host and https checks: probes use plain HTTP and an IP address."""
-    views: dict[str, View] = {"/readyz": readyz, "/metrics": metrics}
+    views: dict[str, View] = {"/healthz": healthz, "/readyz": readyz, "/metrics": metrics}
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        view = views.get(request.path_info) if request.method in ("GET", "HEAD") else None
+        view = views.get(request.path_info)
         return (view or get_response)(request)
 
     return middleware

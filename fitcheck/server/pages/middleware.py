@@ -2,8 +2,6 @@ from collections.abc import Callable
 
 from django.http import HttpRequest, HttpResponse
 
-from fitcheck.server.pages.health import healthz
-
 View = Callable[[HttpRequest], HttpResponse]
 
 CONTENT_SECURITY_POLICY = (
@@ -11,15 +9,6 @@ CONTENT_SECURITY_POLICY = (
     "form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
 )
 PERMISSIONS_POLICY = "camera=(self), geolocation=(), microphone=()"  # the tablet scans badges
-
-
-def health_probe(get_response: View) -> View:
-    """A load balancer asks over plain HTTP and by IP address, so answer before either is refused."""
-
-    def middleware(request: HttpRequest) -> HttpResponse:
-        return healthz(request) if request.path_info == "/healthz" else get_response(request)
-
-    return middleware
 
 
 def private_pages(get_response: View) -> View:

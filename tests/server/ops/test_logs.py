@@ -110,7 +110,7 @@ def test_checks_and_faults_leave_nothing_private(world, log, monkeypatch, django
     tasks.send_alerts.run()
     monkeypatch.setattr(assessment, "assess", quote)
     doomed = upload(api).json()["id"]
-    monkeypatch.setattr("workers.job.close_old_connections", lambda: None)  # it holds the test's transaction
+    monkeypatch.setattr(tasks, "close_old_connections", lambda: None)  # it holds the test's transaction
     tasks.assess_check.apply([doomed])
 
     text = log.json.getvalue() + log.plain.getvalue()

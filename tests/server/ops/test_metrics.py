@@ -10,7 +10,7 @@ from django.utils import timezone
 from prometheus_client.parser import text_string_to_metric_families
 
 from fitcheck.server.apps.checks.models import Check, Status, Verdict
-from fitcheck.server.apps.events.feed import number_all
+from fitcheck.server.apps.events.feed import number_some
 from fitcheck.server.apps.events.models import Delivery
 from fitcheck.server.ops import metrics
 from tests import CHECKOUT
@@ -88,7 +88,7 @@ def test_webhook_failures_are_counted_without_an_admins_tests(scrape, world):
     endpoint = register(world, "https://dispatch.invalid/events")[0]
     for _ in range(3):
         world.assessed(recording=None, kss=3)
-    number_all()
+    number_some()
     delivered, retried, dropped = Delivery.objects.all()
     for delivery in (delivered, retried, dropped, dropped, endpoint.deliveries.create(due_at=None)):
         delivery.attempts.create(error="Refused", duration_ms=1)

@@ -6,13 +6,11 @@ from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
-from isal import isal_zlib
 
-from fitcheck.recordings import MAX_BYTES, Hints
+from fitcheck.recordings import Hints
 from fitcheck.server.apps.checks import queue, retests, uploads
 from fitcheck.server.apps.checks.baselines import last_reset
 from fitcheck.server.apps.checks.models import Check, Kind, Upload
@@ -25,7 +23,6 @@ from fitcheck.sleepiness import Case, CaseError
 # What a sender may say about a check. The rest of a case, its measurements above all, is ours to fill in.
 CASE_FIELDS = ("at", "kind", "sleeps", "reaction_ms", "false_starts", "kss", "shift_end", "device")
 CLOCK_SKEW = timedelta(minutes=10)  # a check dated later than this would stay valid for too long
-SIMULATED_STRAP = b"# Simulated recording"  # how the demo's strap begins its files (js/recorder/take.js)
 
 
 @dataclass(frozen=True)
@@ -34,20 +31,6 @@ class Submission:
     recording: bytes | None = None
     hints: Hints = field(default_factory=Hints)
     tablet: Tablet | None = None
-
-
-def read_upload(file: UploadedFile | None) -> bytes | None:
-    if file is None:
-        return None
-    if (file.size or 0) > MAX_BYTES:
-        raise RefusedError("recording", too_large_message(), "too_large")
-    return file.read()
-
-
-def too_large_message() -> str:
-    return _("The file is too large: the limit is %(mb)d MB. Export about two minutes and send that.") % {
-        "mb": MAX_BYTES // 2**20
-    }
 
 
 def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | None]:
@@ -69,19 +52,10 @@ def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | Non
     )
     if submission.recording is None:
         return check, None
-    if submission.recording.startswith(SIMULATED_STRAP) and not driver.fleet.is_demo:
-        message = _("This file comes from the demo's simulated strap. Record with a real sensor.")
-        raise RefusedError("recording", message)
-    hints = submission.hints
-    deflated = isal_zlib.compress(submission.recording)  # zlib's format, in under a third of its time
-    if len(submission.recording) > queue.LARGE_BYTES or len(deflated) > queue.LARGE_DEFLATED_BYTES:
+    upload = uploads.pack(Upload, driver.fleet, submission.recording, submission.hints)
+    if len(submission.recording) > queue.LARGE_BYTES or len(upload.deflated) > queue.LARGE_DEFLATED_BYTES:
         check.large = True
-    return check, Upload(
-        deflated=deflated,
-        rate_hz=hints.rate_hz,
-        signal=hints.signal or "",
-        channel=hints.channel or "",
-    )
+    return check, upload
 
 
 @transaction.atomic(savepoint=False)

@@ -2,19 +2,16 @@
 
 import sys
 import uuid
-import zlib
 from collections.abc import Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-from django.core.files.uploadedfile import UploadedFile
 from django.db import transaction
 from django.db.models import F
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fitcheck.recordings import MAX_BYTES, Hints
-from fitcheck.server.apps.checks.intake import CLOCK_SKEW, SIMULATED_STRAP
+from fitcheck.server.apps.checks.intake import CLOCK_SKEW
 from fitcheck.server.apps.checks.models import Check, Kind
 from fitcheck.server.apps.drives import queue, switch
 from fitcheck.server.apps.drives.models import BULKY, Chunk, Drive, DriveFile, DriveStatus, Progress, Source
@@ -51,28 +48,6 @@ def prepare(driver: Driver, started_at: datetime | None) -> Drive:
     check = _check_before(driver, started_at)
     return Drive(
         fleet=driver.fleet, depot=driver.depot, driver=driver, duty_check=check, started_at=started_at
-    )
-
-
-def prepare_upload(
-    driver: Driver, started_at: datetime | None, upload: UploadedFile, hints: Hints
-) -> tuple[Drive, DriveFile]:
-    """Compressing is slow, so it comes before any transaction opens."""
-    if started_at is None:
-        raise RefusedError("started_at", _("Give started_at with a recording: the time at which it begins."))
-    drive = prepare(driver, started_at)
-    if (upload.size or 0) > MAX_BYTES:
-        message = _("The file is too large: the limit is %(mb)d MB. Export the RR intervals and send those.")
-        raise RefusedError("recording", message % {"mb": MAX_BYTES // 2**20}, "too_large")
-    data = upload.read()
-    if data.startswith(SIMULATED_STRAP) and not driver.fleet.is_demo:
-        message = _("This file comes from the demo's simulated strap. Record with a real sensor.")
-        raise RefusedError("recording", message)
-    return drive, DriveFile(
-        deflated=zlib.compress(data, level=1),
-        rate_hz=hints.rate_hz,
-        signal=hints.signal or "",
-        channel=hints.channel or "",
     )
 
 

@@ -11,7 +11,8 @@ from django.db.models import QuerySet
 from django.template.loader import render_to_string
 from django.utils import timezone
 
-from fitcheck.recordings import UnreadableError, read
+from fitcheck.server.apps.checks import reader
+from fitcheck.server.apps.checks.measuring import LARGE_DEADLINE_S, readers
 from fitcheck.server.apps.checks.models import Upload
 from fitcheck.server.apps.checks.summaries import heart_readings, reported
 from fitcheck.server.apps.drives.models import DriveFile
@@ -19,6 +20,7 @@ from fitcheck.server.apps.fleets.models import Driver
 from fitcheck.server.apps.privacy.models import Retention
 from fitcheck.server.apps.privacy.personal_data import PERSONAL_TABLES, PersonalTable
 from fitcheck.server.apps.privacy.signal_files import signal_files
+from fitcheck.server.jobs.processes import ChildError
 
 ROWS_PER_QUERY = 200
 
@@ -98,9 +100,13 @@ def _recordings(driver: Driver, folder: str, uploads: QuerySet, time_field: str)
             continue
         stem = f"{folder}/{at.astimezone(driver.depot.zone):%Y-%m-%d-%H%M}-{key}"
         try:
-            recording = read(upload.data, upload.hints)
-        except UnreadableError as error:
-            yield f"{stem}-unreadable.txt", [f"{error.message}\n".encode()]
+            recording = readers.call(
+                reader.recording, bytes(upload.deflated), upload.hints, deadline_s=LARGE_DEADLINE_S
+            )
+        except ChildError:
+            recording = "The file could not be read."
+        if isinstance(recording, str):
+            yield f"{stem}-unreadable.txt", [f"{recording}\n".encode()]
             continue
         for signals, chunks in signal_files(recording).items():
             yield f"{stem}-{signals}.csv", chunks

@@ -1,20 +1,11 @@
 """Keeping deleted rows from lingering in SQLite's files. PostgreSQL's own vacuum is the operator's to run."""
 
-from typing import Any
-
 from django.db import connection as database
-from django.db.backends.base.base import BaseDatabaseWrapper
 
 # Writers are blocked while a checkpoint waits for readers, so it gets a short busy timeout.
 CHECKPOINT_WAIT_MS = 1000
 # Rewriting holds the write lock: seconds at this size, against the 30 s for which a writer waits.
 LARGEST_REWRITE_BYTES = 500 * 2**20
-
-
-def overwrite_deleted(connection: BaseDatabaseWrapper, **_: Any) -> None:
-    """Turn on `secure_delete` for each connection: updates leave old rows too, and defaults differ."""
-    if connection.vendor == "sqlite":
-        connection.connection.execute("PRAGMA secure_delete=ON")
 
 
 def scrub() -> None:

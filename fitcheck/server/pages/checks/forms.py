@@ -7,9 +7,10 @@ from django.utils.html import format_html
 from django.utils.translation import gettext_lazy as _
 
 from fitcheck.recordings import Hints
-from fitcheck.server.apps.checks.intake import Submission, read_upload
+from fitcheck.server.apps.checks.intake import Submission
 from fitcheck.server.apps.checks.models import Action, BaselineAction, Kind
 from fitcheck.server.apps.checks.scale import KSS_WORDINGS
+from fitcheck.server.apps.checks.uploads import read_upload
 from fitcheck.server.apps.fleets.models import Driver
 
 

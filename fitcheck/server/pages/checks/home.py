@@ -6,8 +6,9 @@ from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
 from fitcheck.recordings import MAX_BYTES
-from fitcheck.server.apps.checks.intake import submit, too_large_message
+from fitcheck.server.apps.checks.intake import submit
 from fitcheck.server.apps.checks.retests import rest_until, shown_as
+from fitcheck.server.apps.checks.uploads import too_large_message
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Role

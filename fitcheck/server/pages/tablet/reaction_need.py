@@ -4,12 +4,13 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Literal
 
-from fitcheck.analysis import analyze_bytes
-from fitcheck.server.apps.checks import intake
+from fitcheck.server.apps.checks import intake, reader
 from fitcheck.server.apps.checks.baselines import history
 from fitcheck.server.apps.checks.current_model import current_model
+from fitcheck.server.apps.checks.measuring import SMALL_DEADLINE_S, readers
 from fitcheck.server.apps.checks.models import Outcome
 from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.jobs.processes import ChildError
 from fitcheck.sleepiness import Case, Model, Policy, assess, context_for
 from fitcheck.sleepiness.reaction import TESTS_TO_KNOW_SLOW
 
@@ -36,11 +37,16 @@ def plan(
 
 def is_borderline(driver: Driver, submission: intake.Submission) -> bool:
     """Assess the check as it stands, and store nothing."""
-    check, _ = intake.prepare(driver, replace(submission, recording=None))
-    if submission.recording is not None:
-        if len(submission.recording) > PROVISIONAL_BYTES:
-            return True
-        check.measurements = analyze_bytes(submission.recording, submission.hints).summary()
+    if len(submission.recording or b"") > PROVISIONAL_BYTES:
+        return True
+    check, upload = intake.prepare(driver, submission)
+    try:
+        if upload:
+            check.measurements = readers.call(
+                reader.measure, upload.deflated, upload.hints, deadline_s=SMALL_DEADLINE_S
+            )
+    except ChildError:
+        return True
     policy, case = driver.fleet.policy, check.case
     provisional = assess(case, history(case, policy), policy, current_model(driver.fleet))
     if provisional.verdict in (Outcome.CAUTION, Outcome.UNFIT):

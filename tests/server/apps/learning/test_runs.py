@@ -84,7 +84,7 @@ def test_a_child_that_keeps_being_killed_is_tried_three_times(train_with):
 @pytest.mark.parametrize("script", ["status = 1", "pass"], ids=["error", "no report"])
 def test_a_child_that_fails_ends_the_run_without_quoting_it(train_with, script):
     run = train_with(script)
-    assert (run.status, run.attempts, run.failure) == ("failed", 1, job.BROKE)
+    assert (run.status, run.attempts, run.failure) == ("failed", 1, job.FAILED)
 
 
 def test_progress_is_shown_and_a_child_that_hangs_is_stopped(world, train_with, monkeypatch):
