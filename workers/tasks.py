@@ -7,12 +7,11 @@ from celery import Task, shared_task
 from django.db import close_old_connections, connections
 
 from fitcheck.server.apps.alerts import outbox as alerts
-from fitcheck.server.apps.checks import assessment, standings
+from fitcheck.server.apps.checks import assessment
 from fitcheck.server.apps.checks import queue as checks
 from fitcheck.server.apps.drives import live, whole
 from fitcheck.server.apps.drives import queue as drives
 from fitcheck.server.apps.events import outbox as webhooks
-from fitcheck.server.apps.fleets.models import Depot
 from fitcheck.server.apps.learning import job as training
 from fitcheck.server.apps.learning.queue import runs
 from fitcheck.server.apps.privacy import retention
@@ -83,12 +82,6 @@ def send_webhooks() -> None:
 def apply_retention() -> None:
     if not retention.apply_some():
         enqueue("apply_retention")
-
-
-@task(name="refresh_standings")
-def refresh_standings(depot_id: str) -> None:
-    for depot in Depot.objects.filter(pk=depot_id):
-        standings.refresh(depot)
 
 
 @task(name="train_models")

@@ -5,7 +5,6 @@ import math
 import shutil
 import sys
 import tempfile
-import time
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
@@ -17,7 +16,6 @@ from benchmarks.scale.sites import Cost, Site, postgres_in, site
 
 LIMIT_MS, MOST_GROWTH = 200, 2
 BYTES_PER_DRIVER = 900_000  # in one database, at both sizes
-POLL_S, MOST_POLLS = 3, 100
 PAGES = {
     "Board, depots of 100": "board",
     "Driver's page": "driver",
@@ -93,15 +91,8 @@ def _line(name: str, tenth: Cost, whole: Cost) -> str:
 
 
 def _first_look(each: Site) -> Cost:
-    """Nobody has a standing at first. The board then stays open until they do."""
     each.run(inside.gather_in_one_depot)
-    first = each.ask("board")
-    for _ in range(MOST_POLLS):
-        if each.run(inside.is_placed):
-            return first
-        time.sleep(POLL_S)
-        each.ask("board")
-    raise SystemExit("The open board never got its standings.")
+    return each.ask("board")
 
 
 if __name__ == "__main__":

@@ -58,19 +58,6 @@ def work() -> dict[str, int]:
 
 def gather_in_one_depot() -> None:
     from benchmarks.scale import create_fleet
-    from fitcheck.server.apps.checks.models import Standing
     from fitcheck.server.apps.fleets.models import Fleet
 
     create_fleet.spread_over(Fleet.objects.get(), 1)
-    Standing.objects.all().delete()
-
-
-def is_placed() -> bool:
-    from django.utils import timezone
-
-    from fitcheck.server.apps.checks.standings import FEW, LARGE_DEPOT
-    from fitcheck.server.apps.fleets.models import Driver
-
-    good = Driver.objects.filter(standing__good_until_s__gt=timezone.now().timestamp())
-    size = Driver.objects.filter(active=True).count()
-    return size < LARGE_DEPOT or size - good.count() <= FEW

@@ -14,7 +14,6 @@ from fitcheck.server.apps.accounts import totp
 from fitcheck.server.apps.accounts.models import LinkRequest
 from fitcheck.server.apps.accounts.pairing import pair, start_pairing
 from fitcheck.server.apps.alerts.models import Alert
-from fitcheck.server.apps.checks import standings
 from fitcheck.server.apps.checks.baselines import change_baseline
 from fitcheck.server.apps.checks.decisions import decide
 from fitcheck.server.apps.checks.shifts import plan_shift
@@ -45,7 +44,6 @@ def build():
     _drives(world)
     _webhook_log(world)
     world.queued(kss=3)  # still waiting when the server stopped
-    standings.refresh(world.depot)
     return credentials
 
 

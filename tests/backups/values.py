@@ -17,6 +17,7 @@ UNUSED = {
     "axes_accessfailurelog",
     "axes_accesslog",
 }
+DROPPED_CACHES = {"checks_standing"}  # held nothing but what is worked out from other tables
 GROW_BY_MIGRATING = {"auth_permission", "django_content_type", "django_migrations"}
 
 
@@ -44,7 +45,7 @@ def differences(before, after):
     found = set()
     for table, rows in before.items():
         if table not in after:
-            found.add(f"{table} is gone")
+            found |= set() if table in DROPPED_CACHES else {f"{table} is gone"}
             continue
         if rows.keys() - after[table].keys():
             found.add(f"{table} lost rows")

@@ -26,7 +26,6 @@ ROUTES = {
     "send_alerts": "mail",
     "send_webhooks": "webhooks",
     "apply_retention": "jobs",
-    "refresh_standings": "jobs",
     "train_models": "training",
 }
 SENDER_TIMEOUT_S = 0.5  # an upload must not wait long on a broker that hangs

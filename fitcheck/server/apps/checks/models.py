@@ -245,17 +245,3 @@ class Shift(models.Model):
 
     def __str__(self) -> str:
         return str(self.id)
-
-
-class Standing(models.Model):
-    """A driver's place on a large depot's board, worked out ahead. Readiness never reads it."""
-
-    driver = models.OneToOneField(Driver, models.CASCADE, primary_key=True, related_name="standing")
-    good_until_s = models.FloatField(default=0)  # times are plain numbers, which are far quicker to read
-    group = models.CharField(max_length=16, blank=True)
-    rank = models.FloatField(default=0)
-    due_s = models.FloatField(null=True, blank=True)
-    mark = models.BigIntegerField(default=0)
-
-    def __str__(self) -> str:
-        return str(self.pk)

@@ -1,7 +1,6 @@
 """What the planned shifts say about a check, a driver or a depot."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 from datetime import datetime, timedelta
 from uuid import UUID
 
@@ -39,12 +38,3 @@ def starts_due(drivers: QuerySet[Driver], now: datetime) -> dict[UUID, list[date
     for driver_id, start in shifts.values_list("driver", "start"):
         starts[driver_id].append(start)
     return dict(starts)
-
-
-def changes_of_due(
-    drivers: QuerySet[Driver], now: datetime, within: timedelta
-) -> Iterator[tuple[UUID, datetime]]:
-    """The coming moments at which a shift enters or leaves `starts_due`: at least all those `within`."""
-    shifts = _unfinished(now).filter(driver__in=drivers.values("pk"), start__lte=now + DUE_WITHIN + within)
-    for driver_id, start, end in shifts.values_list("driver", "start", "end"):
-        yield driver_id, start - DUE_WITHIN if start - DUE_WITHIN > now else end

@@ -5,7 +5,6 @@ from datetime import UTC, datetime
 from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
-from fitcheck.server.apps.checks import standings
 from fitcheck.server.apps.checks.models import Shift
 from fitcheck.server.apps.checks.schedule import LONGEST_SHIFT
 from fitcheck.server.apps.errors import RefusedError
@@ -27,13 +26,11 @@ def plan_shift(
         message = _("A shift lasts at most %(hours)d hours. Plan a longer trip as one shift a day.")
         raise RefusedError("end", message % {"hours": LONGEST_SHIFT.total_seconds() // 3600})
     shift = shift or Shift()
-    concerned = {driver.pk, shift.driver_id or driver.pk}  # it may be moving from another driver
     shift.fleet_id, shift.driver = driver.fleet_id, driver
     shift.start, shift.end, shift.external_id = start, end, external_id
     try:
         with transaction.atomic():
             shift.save()
-            standings.void(*concerned)
     except IntegrityError as error:
         message = _("Another shift already has this external id. Change that shift instead.")
         raise RefusedError("external_id", message, "duplicate") from error
@@ -43,7 +40,6 @@ def plan_shift(
 @transaction.atomic
 def cancel_shift(shift: Shift) -> None:
     shift.delete()
-    standings.void(shift.driver_id)
 
 
 def _in_utc(field: str, time: datetime, driver: Driver) -> datetime:

@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fitcheck.server.apps.alerts.models import Alert
-from fitcheck.server.apps.checks.models import BaselineAction, BaselineChange, Check, Shift, Standing, Upload
+from fitcheck.server.apps.checks.models import BaselineAction, BaselineChange, Check, Shift, Upload
 from fitcheck.server.apps.drives.models import Chunk, Drive, DriveFile
 from fitcheck.server.apps.events.models import Delivery, Event
 from fitcheck.server.apps.fleets.models import Fleet
@@ -22,7 +22,6 @@ from fitcheck.server.apps.privacy.models import Retention
 
 # These are copies and working records, so no fleet has a reason to keep them longer.
 SIGN_IN_DAYS = 1  # far longer than a lock-out
-STANDING_DAYS = 1  # once lapsed, it is never read again
 ALERT_DAYS = EVENT_DAYS = 30
 SHIFT_DAYS = 90
 FIXED_PERIODS = (
@@ -106,7 +105,6 @@ def expired_everywhere(now: datetime) -> list[QuerySet]:
         Event.objects.filter(created_at__lt=now - timedelta(days=EVENT_DAYS)).exclude(pk__in=being_sent),
         Delivery.objects.filter(due_at=None, created_at__lt=now - timedelta(days=EVENT_DAYS)),
         AccessAttempt.objects.filter(attempt_time__lt=now - timedelta(days=SIGN_IN_DAYS)),
-        Standing.objects.filter(good_until_s__lt=(now - timedelta(days=STANDING_DAYS)).timestamp()),
         Session.objects.filter(expire_date__lt=now),
     ]
 

@@ -6,14 +6,10 @@ from datetime import UTC, datetime
 from typing import NamedTuple
 from uuid import UUID
 
-from django.db.models import TextField
-from django.db.models.functions import Cast
 from django.utils import timezone
 
-from fitcheck.server.apps.checks.placing import NOWHERE, Group, Place, places
-from fitcheck.server.apps.fleets.models import Depot, Driver
-
-MOST_NAMED = 2000  # drivers in one query; with more to place, it asks about the whole depot
+from fitcheck.server.apps.checks.placing import NOWHERE, Group, places
+from fitcheck.server.apps.fleets.models import Depot
 
 
 class Entry(NamedTuple):
@@ -39,7 +35,6 @@ class Entry(NamedTuple):
 @dataclass(frozen=True)
 class Census:
     groups: dict[Group, list[Entry]]
-    placed_now: int  # for want of a good standing
 
     @property
     def size(self) -> int:
@@ -57,28 +52,17 @@ class Census:
 
 
 def take_census(depot: Depot) -> Census:
-    """A driver's standing is used while it is good. Everyone else is placed now."""
-    now = timezone.now()
-    now_s, drivers = now.timestamp(), depot.drivers.filter(active=True)
-    stored = (f"standing__{column}" for column in ("good_until_s", *Place._fields))
-    rows = drivers.values_list(Cast("pk", TextField()), "name", "external_id", *stored)
+    drivers = depot.drivers.filter(active=True)
+    found = {driver_id: place for driver_id, place, _until in places(drivers, depot.fleet, timezone.now())}
     groups: dict[Group, list[Entry]] = {group: [] for group in Group}
-    unplaced = {}
-    for key, name, number, good_until_s, group, rank, due_s, mark in rows:
-        if good_until_s and good_until_s > now_s:
-            groups[group].append(Entry(rank, _plain(name), name, number, key, due_s, mark))
-        else:
-            unplaced[UUID(key)] = (_plain(name), name, number, key)
-    if unplaced:
-        if any(groups.values()) and len(unplaced) <= MOST_NAMED:
-            drivers = Driver.objects.filter(pk__in=unplaced)
-        found = {driver_id: place for driver_id, place, _until in places(drivers, depot.fleet, now)}
-        for driver_id, label in unplaced.items():
-            place = found.get(driver_id, NOWHERE)
-            groups[place.group].append(Entry(place.rank, *label, place.due_s, place.mark))
+    for key, name, number in drivers.values_list("pk", "name", "external_id"):
+        place = found.get(key, NOWHERE)
+        groups[place.group].append(
+            Entry(place.rank, _plain(name), name, number, str(key), place.due_s, place.mark)
+        )
     for entries in groups.values():
         entries.sort()
-    return Census(groups, len(unplaced))
+    return Census(groups)
 
 
 def _plain(text: str) -> str:

@@ -11,7 +11,6 @@ from django.shortcuts import get_object_or_404, render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
-from fitcheck.server.apps.checks import standings
 from fitcheck.server.apps.checks.models import Comment
 from fitcheck.server.apps.checks.placing import Group
 from fitcheck.server.apps.checks.readiness import Readiness, readiness_of
@@ -43,11 +42,7 @@ class Section:
 def board(request: HttpRequest, depot_id: UUID) -> HttpResponse:
     user = signed_in(request)
     depot = get_object_or_404(depots_for(user).select_related("fleet"), pk=depot_id)
-    census = take_census(depot)
-    response = _page(request, user, depot, census)
-    if census.size >= standings.LARGE_DEPOT and census.placed_now > standings.FEW:
-        standings.refresh_soon(depot)
-    return response
+    return _page(request, user, depot, take_census(depot))
 
 
 def _page(request: HttpRequest, user: User, depot: Depot, census: Census) -> HttpResponse:

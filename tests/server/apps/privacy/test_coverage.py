@@ -37,7 +37,6 @@ NOT_A_TABLE_IN_THE_DOWNLOAD = {
     "accounts.LinkRequest": "only spaces out password mail",
     "api.IdempotentReply": "a copy of what is there",
     "axes.AccessAttempt": "may be a stranger's",
-    "checks.Standing": "is worked out from the checks",
     "checks.Upload": "is there as CSV",
     "drives.DriveFile": "is there as CSV",
     "drives.Progress": "is worked out from the chunks",
