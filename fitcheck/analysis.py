@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import dataclass, fields, is_dataclass
+from datetime import UTC, datetime
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 from fitcheck.arrays import Floats
 from fitcheck.cardio import Measurements, measure
 from fitcheck.recordings import Hints, Recording, UnreadableError, read, read_path
+from fitcheck.recordings.timeline import EPOCH_S
 
 TIME_DECIMALS = 4  # a tenth of a millisecond: finer than any beat can be timed
 SIGNIFICANT_DIGITS = 6
@@ -31,6 +33,7 @@ class Analysis:
             "signals": list(recording.signals) if recording else [],
             "sample_rate_hz": _plain(recording.sample_rate_hz) if recording else None,
             "duration_s": _time(recording.duration_s) if recording else None,
+            "recorded_on": _recorded_on(recording) if recording else None,
             "status": measured.status,
             "reason": measured.reason,
             "message": measured.message,
@@ -72,6 +75,14 @@ def analyze_path(path: str | PathLike[str], hints: Hints = NO_HINTS) -> Analysis
 
 def _unreadable(error: UnreadableError) -> Analysis:
     return Analysis(None, Measurements("unreadable", error.reason, error.message))
+
+
+def _recorded_on(recording: Recording) -> str | None:
+    """The day of the recording's end. A date outside `EPOCH_S` is a clock that was never set."""
+    start_s = recording.started_s or recording.dated_s
+    if start_s is None or not EPOCH_S[0] <= start_s < EPOCH_S[1]:
+        return None
+    return datetime.fromtimestamp(start_s + recording.duration_s, UTC).date().isoformat()
 
 
 def _plain(value: Any) -> Any:

@@ -1,7 +1,8 @@
-"""Text from outside: the encoding of a file, and what is safe to print."""
+"""Text from outside: the encoding of a file, and what can be printed, seen or searched."""
 
 import codecs
 import sys
+import unicodedata
 
 DEFAULT_LEGACY_ENCODING = "cp1252"
 # UTF-32 comes first: its little-endian mark starts with that of UTF-16.
@@ -18,6 +19,8 @@ CONTROL_BYTES = bytes([*range(9), *range(14, 26), *range(28, 32)])
 MAX_CONTROL_SHARE = 0.01
 # A logger that loses power leaves zeros at the end of a file; DOS tools leave Ctrl-Z.
 END_PADDING = b"\0\x1a"
+# Letters and symbols that are drawn as nothing: Hangul fillers, the empty Braille cell, a null note head.
+BLANK_LETTERS = "\u115f\u1160\u3164\uffa0\u2800\U0001d159"
 
 
 def detect_encoding(data: bytes, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> str | None:
@@ -58,3 +61,14 @@ def printable(text: str) -> str:
     encoding = sys.stdout.encoding or "utf-8"
     shown = "".join(letter if letter.isprintable() else "?" for letter in text)
     return shown.encode(encoding, errors="replace").decode(encoding)
+
+
+def is_blank(text: str) -> bool:
+    """Whether nothing of the text can be seen."""
+    return all(unicodedata.category(letter)[0] in "CMZ" or letter in BLANK_LETTERS for letter in text)
+
+
+def searchable(text: str) -> str:
+    """In lower case and without accents."""
+    letters = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))

@@ -8,7 +8,7 @@ from fitcheck.simulator import csv_file, noise_file, rr_file, simulate
 
 SUMMARY_KEYS = {
     *("format", "signals", "sample_rate_hz", "duration_s", "status", "reason", "message"),
-    *("window_s", "hrv", "pulse_wave", "sensor", "quality", "notes"),
+    *("window_s", "hrv", "pulse_wave", "sensor", "quality", "notes", "recorded_on"),
 }
 REST = simulate(rate_hz=250)
 

@@ -64,6 +64,7 @@ class Recording:
     notes: tuple[str, ...] = ()  # what the reader inferred, as sentences: "Intervals were read as seconds."
     started_s: float | None = None  # time zero on the device's wall clock, in seconds since 1970
     synchronous: bool = True  # False when the ECG and the PPG share only a phone's clock
+    dated_s: float | None = None  # like `started_s`, but only good enough to tell the day
 
     @property
     def signals(self) -> tuple[Signal, ...]:

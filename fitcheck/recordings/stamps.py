@@ -75,3 +75,9 @@ def started_s(table: Table, column: int) -> float | None:
     earliest_s, latest_s = timeline.EPOCH_S
     readings = (float(table.numbers(column)[0]) * unit_s for unit_s in timeline.UNITS_S)
     return next((seconds for seconds in readings if earliest_s <= seconds < latest_s), None)
+
+
+def dated_s(table: Table, roles: list[Role]) -> float | None:
+    """The first stamp that holds a date, in any of the table's time columns."""
+    stamps = (started_s(table, column) for column, role in enumerate(roles) if role == "time")
+    return next((stamp for stamp in stamps if stamp and stamp >= timeline.EPOCH_S[0]), None)

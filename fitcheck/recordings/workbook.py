@@ -12,6 +12,7 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import lru_cache
+from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 
 from defusedxml.ElementTree import iterparse
@@ -134,7 +135,7 @@ class Workbook:
         # A DTD must come before the root, so only the start needs defusedxml, whose parser is much slower.
         _event, root = next(iterparse(io.BytesIO(xml), events=("start",), forbid_dtd=True))
         wanted = {root.tag[: root.tag.find("}") + 1] + name for name in names}
-        parser: XMLPullParser = XMLPullParser()
+        parser: Any = XMLPullParser()
         held = 0
         for start in range(0, len(xml), CHUNK_BYTES):
             chunk = xml[start : start + CHUNK_BYTES]

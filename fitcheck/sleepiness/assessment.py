@@ -79,6 +79,7 @@ def judge(case: Case, context: Context, policy: Policy, model: Model) -> Assessm
         *rules.reaction_findings(evidence),
         *rules.heart_findings(case, evidence),
         *rules.completeness_findings(case, evidence, policy),
+        *rules.doubt_findings(case, policy),
     ]
     now = p = low = high = risk_from = None
     points: tuple[ForecastPoint, ...] = ()

@@ -11,6 +11,7 @@ import numpy as np
 from fitcheck.sleepiness.baseline import HeartBaseline, heart_baseline
 from fitcheck.sleepiness.case import Case
 from fitcheck.sleepiness.diary import earlier_sleeps
+from fitcheck.sleepiness.doubts import has_stale_recording
 from fitcheck.sleepiness.features import features
 from fitcheck.sleepiness.model import Model
 from fitcheck.sleepiness.policy import Policy
@@ -44,6 +45,8 @@ def context_for(case: Case, history: Sequence[Case], policy: Policy, model: Mode
     for_heart = (
         _since_reset(case, earlier)[:ENROLMENT_LIMIT] if policy.baseline_kind == "fixed" else since_reset
     )
+    if policy.require_fresh_recording:
+        for_heart = [check for check in for_heart if not has_stale_recording(check)]
     return Context(
         heart=heart_baseline(case, for_heart, policy.baseline_kind, model.heart),
         reaction=reaction_baseline(case, since_reset) if case.reaction_test else None,

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import exp, floor
 
+from fitcheck.sleepiness import doubts
 from fitcheck.sleepiness.case import Case
 from fitcheck.sleepiness.diary import slept_48h
 from fitcheck.sleepiness.estimate import Estimate, Evidence, p_sleepy
@@ -162,6 +163,12 @@ def completeness_findings(case: Case, evidence: Evidence, policy: Policy) -> Ite
     if not any(held.values()) and not failed:
         text = "nothing to assess: add a recording, sleep times or a reaction test"
         yield Finding(INCONCLUSIVE, "nothing_to_assess", text)
+
+
+def doubt_findings(case: Case, policy: Policy) -> Iterator[Finding]:
+    for code in doubts.doubts(case):
+        if policy.require_measurement if code == "nothing_measured" else policy.require_fresh_recording:
+            yield Finding(INCONCLUSIVE, code, doubts.TEXTS[code])
 
 
 def estimate_findings(

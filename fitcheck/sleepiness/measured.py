@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from math import inf, log
 from typing import Any, Self
 
-from fitcheck.sleepiness.fields import LONGEST_TEXT, UNSTORABLE, CaseError, Fields
+from fitcheck.sleepiness.fields import LONGEST_TEXT, UNSTORABLE, CaseError, Fields, quoted
 from fitcheck.sleepiness.records import Record
 
 STATUSES = ("ok", "unusable", "unreadable")
@@ -38,6 +39,10 @@ class Measured(Record):
     hrv: Mapping[str, float | None] | None = None
     pulse_wave: Mapping[str, float | None] | None = None
     clean_s: float | None = None  # the time that `hrv` was measured over; a full check when unknown
+    recorded_on: str | None = (
+        None  # the day on which the recording ended by the device's clock, as 2026-03-02
+    )
+    reused: bool = False  # the same recording was used in an earlier check
 
     @classmethod
     def from_json(cls, data: Any) -> Self:
@@ -53,6 +58,8 @@ class Measured(Record):
             hrv=_parameters(fields, "hrv"),
             pulse_wave=_parameters(fields, "pulse_wave"),
             clean_s=_clean_s(fields),
+            recorded_on=_day(fields, "recorded_on"),
+            reused=fields.flag("reused"),
         )
 
     def log_hrv(self) -> dict[str, float]:
@@ -79,6 +86,14 @@ def _message(fields: Fields) -> str | None:
     if len(message) > LONGEST_TEXT:
         message = message[: LONGEST_TEXT - 3] + "..."
     return UNSTORABLE.sub("?", message)
+
+
+def _day(fields: Fields, key: str) -> str | None:
+    text = fields.text(key)
+    try:
+        return text and date.fromisoformat(text).isoformat()
+    except ValueError:
+        raise fields.error(key, f"Expected a date such as 2026-03-02, not {quoted(text)}.") from None
 
 
 def _clean_s(fields: Fields) -> float | None:

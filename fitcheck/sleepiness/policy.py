@@ -1,7 +1,7 @@
 """A fleet's rules for turning an estimate into a verdict."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 from fitcheck.sleepiness.fields import Fields, PolicyError, quoted
@@ -20,6 +20,7 @@ _RANGES = {
     "caution_sleep_48h": (0, 24),
     "valid_hours": (0.25, 48),
 }
+_SWITCHES = ("awake_rule", "require_measurement", "require_fresh_recording")
 LONGEST_RETEST_MINUTES = 24 * 60
 
 
@@ -40,6 +41,13 @@ class Policy(Record):
     valid_hours: float = 14
     retest_minutes: int = 20
     reaction_test: str = "when_needed"
+    # Each makes a check inconclusive: if it rests on the driver's word; if its recording is old or reused.
+    require_measurement: bool = False
+    require_fresh_recording: bool = False
+
+    def recommended(self) -> Self:
+        """This policy with the stricter rules that we recommend turned on."""
+        return replace(self, require_measurement=True, require_fresh_recording=True)
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
@@ -50,8 +58,8 @@ class Policy(Record):
             if key not in known:
                 raise PolicyError(str(key), f"There is no such setting. Choose from {', '.join(known)}.")
         given: dict[str, Any] = {key: fields.number(key, *limits) for key, limits in _RANGES.items()}
+        given |= {key: fields.flag(key) for key in _SWITCHES if fields.get(key) is not None}
         given |= {
-            "awake_rule": None if fields.get("awake_rule") is None else fields.flag("awake_rule"),
             "required": _required_parts(fields),
             "baseline_kind": fields.choice("baseline_kind", BASELINE_KINDS),
             "retest_minutes": fields.whole_number("retest_minutes", 0, LONGEST_RETEST_MINUTES),

@@ -6,6 +6,7 @@ and records are counted from the file's size. The patient and recording fields a
 
 import re
 from dataclasses import dataclass
+from datetime import UTC, datetime
 
 import numpy as np
 from numpy.typing import NDArray
@@ -80,6 +81,7 @@ def read(source: Source, hints: Hints) -> Recording | None:
         ecg=choice.waves.get("ecg"),
         ppg=choice.waves.get("ppg"),
         notes=(*dict.fromkeys(notes), *choice.notes),
+        dated_s=_dated_s(data),
     )
 
 
@@ -156,3 +158,12 @@ def _onsets_s(records: NDArray[np.uint8], found: list[Channel]) -> Floats:
     if np.any(np.diff(onsets_s) <= 0):
         raise refusals.damaged("its records are not in order of time")
     return onsets_s
+
+
+def _dated_s(data: bytes) -> float | None:
+    """From the header's dd.mm.yyhh.mm.ss. Years from 85 are of the last century; 01.01.85 means unknown."""
+    try:
+        start = datetime.strptime(data[168:184].decode("ascii"), "%d.%m.%y%H.%M.%S")
+    except ValueError:
+        return None
+    return start.replace(tzinfo=UTC).timestamp()

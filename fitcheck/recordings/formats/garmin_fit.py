@@ -15,6 +15,7 @@ HEADER_SIZES = (12, 14)
 # From the FIT profile: the numbers of `hrv` and its field, and of `record`, `event` and their clock.
 HRV_MESSAGE, INTERVALS_FIELD = 78, 0
 TIMED_MESSAGES, TIMESTAMP_FIELD = (20, 21), 253
+FIT_EPOCH_S = 631_065_600  # the clock counts from the last day of 1989
 # Intervals carry no time, and a watch may write a record only every ten seconds or so.
 PAUSE_S = 15
 NO_INTERVALS = (
@@ -34,13 +35,15 @@ def read(source: Source, hints: Hints) -> Recording | None:
         raise refusals.too_large(f"{MAX_FIT_BYTES // 2**20} MB for a FIT file")
     if hints.signal in ("ecg", "ppg"):
         raise refusals.no_such_signal(hints.signal)
-    rr_ms, notes = _decode(data)
-    if not rr_ms:
+    beats = _Beats()
+    notes = _decode(data, beats)
+    if not beats.rr_ms:
         if ENDS_EARLY in notes:
             raise refusals.damaged("it ends before its first heartbeat")
         raise UnreadableError("averaged_bpm", NO_INTERVALS)
-    intervals, inferred = build_intervals(np.array(rr_ms, float))
-    return Recording("garmin_fit", rr=intervals, notes=(*notes, *inferred))
+    intervals, inferred = build_intervals(np.array(beats.rr_ms, float))
+    dated_s = beats.last_beat_s and FIT_EPOCH_S + beats.last_beat_s - float(intervals.end_s[-1])
+    return Recording("garmin_fit", rr=intervals, notes=(*notes, *inferred), dated_s=dated_s)
 
 
 @dataclass
@@ -66,21 +69,20 @@ class _Beats:
                 self.last_beat_s = self.now_s
 
 
-def _decode(data: bytes) -> tuple[list[float], tuple[str, ...]]:
-    """Every interval in milliseconds, and a note if the file was not read to its end."""
+def _decode(data: bytes, beats: _Beats) -> tuple[str, ...]:
+    """Give every message to `beats`. Returns a note if the file was not read to its end."""
     import fitdecode  # its tables of every FIT message take long to load
 
-    beats = _Beats()
     checks = {"check_crc": fitdecode.CrcCheck.RAISE, "error_handling": fitdecode.ErrorHandling.IGNORE}
     try:
         with fitdecode.FitReader(data, processor=None, **checks) as frames:
             for count, frame in enumerate(frames):
                 if count == MAX_FIT_MESSAGES:
-                    return beats.rr_ms, (START_ONLY,)
+                    return (START_ONLY,)
                 if frame.frame_type == fitdecode.FIT_FRAME_DATA:
                     beats.take(frame)
     except fitdecode.FitEOFError:
-        return beats.rr_ms, (ENDS_EARLY,)  # a watch whose battery ran out
+        return (ENDS_EARLY,)  # a watch whose battery ran out
     except fitdecode.FitHeaderError:
         # After beats, this is padding behind a whole file, whose checksum has matched.
         if not beats.rr_ms:
@@ -90,4 +92,4 @@ def _decode(data: bytes) -> tuple[list[float], tuple[str, ...]]:
     except Exception:
         # The library fails in many ways on corrupt definitions, and its errors may quote the file.
         raise refusals.damaged("its FIT messages cannot be followed") from None
-    return beats.rr_ms, ()
+    return ()

@@ -1,5 +1,7 @@
 """ECG or pulse-wave samples, one row each: a table with or without times, or a bare column."""
 
+from dataclasses import replace
+
 from fitcheck.recordings import assembly, channels, columns, refusals, stamps
 from fitcheck.recordings.content import is_waveform
 from fitcheck.recordings.labels import Role
@@ -25,7 +27,8 @@ def read(source: Source, hints: Hints) -> Recording | None:
     grid = stamps.sample_timeline(table, roles, hints)
     usable = [column for column, role in enumerate(roles) if hints.channel or role not in NOT_SIGNALS]
     choice = channels.choose(table.names, usable, lambda column: grid.waveform(table.numbers(column)), hints)
-    return assembly.of_waves("plain_csv", choice.waves, hints, table.notes + grid.notes + choice.notes)
+    found = assembly.of_waves("plain_csv", choice.waves, hints, table.notes + grid.notes + choice.notes)
+    return replace(found, dated_s=stamps.dated_s(table, roles))
 
 
 def _holds_only_bpm(table: Table, roles: list[Role], hints: Hints) -> bool:

@@ -35,7 +35,9 @@ def read(source: Source, hints: Hints) -> Recording | None:
     intervals, notes = build_intervals(values, time_s, optical=labels.is_optical(table.names[column]))
     if roles[column] != "rr" and any(table.names) and not hints.signal:
         notes = (f"Column {column + 1} was read as intervals, going by its values.", *notes)
-    return Recording("plain_rr", rr=intervals, notes=table.notes + notes)
+    return Recording(
+        "plain_rr", rr=intervals, notes=table.notes + notes, dated_s=stamps.dated_s(table, roles)
+    )
 
 
 def _interval_column(table: Table, roles: list[Role], hints: Hints) -> int | None:
