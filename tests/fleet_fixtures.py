@@ -1,9 +1,11 @@
 """A small fleet in the test database, and ways to act in it."""
 
+from datetime import timedelta
 from functools import cache
 
 import pytest
 from django.test import Client
+from django.utils import timezone
 
 from fitcheck.server.apps.checks import intake, queue
 from fitcheck.server.apps.checks.assessment import assess_check
@@ -74,3 +76,14 @@ def world(db):
 @pytest.fixture
 def other_world(db):
     return World("theirs")
+
+
+@pytest.fixture
+def wait(monkeypatch):
+    """Move Django's clock on."""
+
+    def move_on(**length):
+        now = timezone.now
+        monkeypatch.setattr(timezone, "now", lambda: now() + timedelta(**length))
+
+    return move_on

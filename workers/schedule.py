@@ -12,6 +12,7 @@ QUICK_QUEUES = ("checks", "upkeep", "drives")
 
 SCHEDULE = {
     "sweep": {"task": "sweep", "schedule": 5.0, "options": {"expires": 30}},
+    "refresh_readiness": {"task": "refresh_readiness", "schedule": 5.0, "options": {"expires": 30}},
     "send_webhooks": {"task": "send_webhooks", "schedule": 5.0, "options": {"expires": 30}},
     # By the clock, so that restarts cannot put it off, and away from the full hour, when shifts start.
     "apply_retention": {

@@ -9,6 +9,7 @@ from django.db import close_old_connections, connections
 from fitcheck.server.apps.alerts import outbox as alerts
 from fitcheck.server.apps.checks import assessment
 from fitcheck.server.apps.checks import queue as checks
+from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.drives import live, whole
 from fitcheck.server.apps.drives import queue as drives
 from fitcheck.server.apps.events import outbox as webhooks
@@ -56,6 +57,12 @@ def sweep() -> None:
     drives.close_silent()
     for queue in (checks.large, checks.small, drives.live, drives.whole, alerts.queue, webhooks.queue, runs):
         queue.sweep()
+
+
+@task(name="refresh_readiness", time_limit=QUICK_TIME_LIMIT_S)
+def refresh_readiness() -> None:
+    if readiness.refresh_lapsed():
+        enqueue("refresh_readiness")
 
 
 @task(name="watch_drives", time_limit=QUICK_TIME_LIMIT_S)

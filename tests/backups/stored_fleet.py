@@ -14,10 +14,12 @@ from fitcheck.server.apps.accounts import totp
 from fitcheck.server.apps.accounts.models import LinkRequest
 from fitcheck.server.apps.accounts.pairing import pair, start_pairing
 from fitcheck.server.apps.alerts.models import Alert
+from fitcheck.server.apps.checks import uploads
 from fitcheck.server.apps.checks.baselines import change_baseline
 from fitcheck.server.apps.checks.decisions import decide
 from fitcheck.server.apps.checks.shifts import plan_shift
 from fitcheck.server.apps.drives import intake, live, switch, whole
+from fitcheck.server.apps.drives.models import DriveFile
 from fitcheck.server.apps.drives.weights import adopt_weights
 from fitcheck.server.apps.events import endpoints, feed
 from fitcheck.server.apps.events.models import Delivery
@@ -101,8 +103,8 @@ def _drives(world):
     switch.turn(world.fleet, True, world.users["admin"])
     adopt_weights(world.fleet, shipped_weights())
     heart, began = simulate(seconds=600), timezone.now() - timedelta(minutes=11)
-    upload = SimpleUploadedFile("drive.txt", rr_file(heart))
-    intake.store(*intake.prepare_upload(world.driver, began - timedelta(days=1), upload, Hints()))
+    upload = uploads.pack(DriveFile, world.fleet, rr_file(heart), Hints())
+    intake.store(intake.prepare(world.driver, began - timedelta(days=1)), upload)
     under_way = intake.open_drive(world.driver, began)
     intake.add_chunk(under_way, 0, heart.rr_ms.round(1).tolist(), 0.0)
     while whole.turn() or live.turn():

@@ -122,7 +122,8 @@ def work_goes_on(notes):
     assert list(versions) == [Fleet.objects.get().model_version] * 2
     assert _got(api, "/api/v1/drivers/007/readiness/").json()["verdict"] == "unfit"
     cursor = notes["answers"]["/api/v1/events/"]["cursor"]
-    assert len(_got(api, f"/api/v1/events/?cursor={cursor}").json()["results"]) == 2
+    events = _got(api, f"/api/v1/events/?cursor={cursor}").json()["results"]
+    assert len([event for event in events if event["type"] != "readiness.changed"]) == 2
 
     drive = Drive.objects.get(status="open")  # goes on from its saved state, with the fleet's weights
     intake.add_chunk(drive, 1, [800.0, 850.0, 820.0, 780.0] * 25)

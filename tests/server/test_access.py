@@ -259,7 +259,7 @@ def objects(world, visitors):
         "check": check.pk,
         "api drive": opened(world).pk,
         "webhook": webhook.pk,
-        "event": Event.objects.get(duty_check=check).pk,
+        "event": Event.objects.get(duty_check=check, type="check.completed").pk,
         "shift": plan_shift(world.driver, start, end, "early").pk,
         "start": start + timedelta(days=1),
         "end": end + timedelta(days=1),

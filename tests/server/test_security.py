@@ -18,7 +18,7 @@ MANAGE = CHECKOUT / "manage.py"
 PRODUCTION = {"FITCHECK_URL": "https://fit.example.org"}
 WITHOUT_TOKEN = {
     "tablet-hand-in": 403,  # admitted by a signed ticket in a header, and by no cookie
-    "healthz": 405,  # takes no POST, and answers ahead of all other middleware
+    **dict.fromkeys(["healthz", "readyz", "metrics"], 405),  # no POST, and ahead of other middleware
 }
 
 

@@ -19,7 +19,7 @@ from fitcheck.server.apps.errors import RefusedError
 
 
 class NewDecisionSerializer(serializers.Serializer[Any]):
-    check = serializers.UUIDField(help_text="The driver's latest check.")
+    check = serializers.UUIDField(help_text="The driver's latest check, or one with an open flag.")
     action = serializers.ChoiceField(Action.choices)
     decided_by = serializers.CharField(max_length=200, help_text="The name of the person who decided.")
     reason = serializers.CharField(

@@ -7,12 +7,14 @@ from django.dispatch import receiver
 from fitcheck.server.api.checks import check_json
 from fitcheck.server.api.decisions import DecisionSerializer
 from fitcheck.server.api.drive_serializers import EpisodeSerializer
-from fitcheck.server.apps.checks.models import Check, Decision
-from fitcheck.server.apps.checks.signals import check_finished, decision_recorded
+from fitcheck.server.api.readiness import ReadinessSerializer
+from fitcheck.server.api.views import cached_serializer
+from fitcheck.server.apps.checks.models import Check, Decision, Readiness
+from fitcheck.server.apps.checks.signals import check_finished, decision_recorded, readiness_changed
 from fitcheck.server.apps.drives.episodes import episode_found
 from fitcheck.server.apps.drives.models import Episode
-from fitcheck.server.apps.events.feed import publish
-from fitcheck.server.apps.events.models import EventType
+from fitcheck.server.apps.events.feed import publish, publish_many
+from fitcheck.server.apps.events.models import Event, EventType
 
 
 @receiver(check_finished)
@@ -29,3 +31,21 @@ def publish_decision(decision: Decision, **_: Any) -> None:
 @receiver(episode_found)
 def publish_episode(episode: Episode, **_: Any) -> None:
     publish(EventType.DROWSINESS_DETECTED, episode.drive.driver, EpisodeSerializer(episode).data)
+
+
+@receiver(readiness_changed)
+def publish_readiness(rows: list[Readiness], **_: Any) -> None:
+    shown = cached_serializer(ReadinessSerializer).to_representation
+    kind = EventType.READINESS_CHANGED
+    publish_many(
+        [
+            Event(
+                fleet_id=row.driver.fleet_id,
+                driver=row.driver,
+                duty_check_id=row.latest_id,
+                type=kind,
+                data=shown(row),
+            )
+            for row in rows
+        ]
+    )

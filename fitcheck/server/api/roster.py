@@ -6,7 +6,7 @@ from typing import Any
 from fitcheck.server.apps.audit.log import Act, changes, record
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import ApiKey, Depot, Driver, Role
-from fitcheck.server.apps.fleets.uniqueness import name_taken, with_tablet_number
+from fitcheck.server.apps.fleets.uniqueness import check_external_id, name_taken, with_tablet_number
 
 
 def save_depot(depot: Depot, fields: Mapping[str, Any]) -> Depot:
@@ -26,6 +26,8 @@ def save_driver(key: ApiKey, driver: Driver, fields: Mapping[str, Any]) -> Drive
         if depot is None:
             raise RefusedError("depot", "There is no such depot in this fleet.")
         driver.depot = depot
+    if "external_id" in changed:
+        check_external_id(driver.external_id, key.fleet.drivers.exclude(pk=driver.pk))
     if changed & {"external_id", "badge"}:
         _require_own_numbers(driver)
     # Named fields, so that a PIN set in the meantime is not written over.

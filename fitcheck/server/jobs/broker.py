@@ -21,6 +21,7 @@ ROUTES = {
     "assess_check": "checks",
     "assess_large_check": "checks.large",
     "sweep": "upkeep",
+    "refresh_readiness": "upkeep",
     "watch_drives": "drives",
     "analyse_drive": "drives.whole",
     "send_alerts": "mail",

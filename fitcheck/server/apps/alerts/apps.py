@@ -6,6 +6,6 @@ class AlertsConfig(AppConfig):
 
     def ready(self) -> None:
         from fitcheck.server.apps.alerts.outbox import queue_alerts
-        from fitcheck.server.apps.checks.signals import check_finished
+        from fitcheck.server.apps.checks.signals import readiness_changed
 
-        check_finished.connect(queue_alerts)
+        readiness_changed.connect(queue_alerts)

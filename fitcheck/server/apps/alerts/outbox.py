@@ -9,8 +9,8 @@ from django.utils import timezone
 
 from fitcheck.server.apps.alerts.mail import compose, recipients
 from fitcheck.server.apps.alerts.models import Alert
-from fitcheck.server.apps.checks.duty import holds_until, is_flag
-from fitcheck.server.apps.checks.models import Check
+from fitcheck.server.apps.checks.models import Readiness
+from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.server.jobs.broker import enqueue
 from fitcheck.server.jobs.queue import Queue
 
@@ -18,7 +18,6 @@ logger = logging.getLogger(__name__)
 
 # The wait after each attempt but the last.
 BACK_OFF = tuple(timedelta(minutes=minutes) for minutes in (3, 5, 15, 30, 60, 120))
-STALE_AFTER = timedelta(hours=1)  # past its validity by this much, a check is history and not news
 
 
 class AlertQueue(Queue[Alert]):
@@ -42,17 +41,22 @@ class AlertQueue(Queue[Alert]):
 queue = AlertQueue()
 
 
-def queue_alerts(check: Check, **_: Any) -> None:
-    """Runs inside the transaction that finishes the check."""
-    if not is_flag(check) or holds_until(check) + STALE_AFTER < timezone.now():
-        return
-    for user in recipients(check.driver.depot):
-        Alert.objects.get_or_create(duty_check=check, user=user)
-    enqueue(queue.task)
+def queue_alerts(rows: list[Readiness], **_: Any) -> None:
+    """One mail to each recipient for each open flag. Runs inside the transaction that changes readiness."""
+    for row in rows:
+        if row.open_flags:
+            users = recipients(row.driver.depot)
+            alerts = [
+                Alert(duty_check_id=flag["check"], user=user) for flag in row.open_flags for user in users
+            ]
+            Alert.objects.bulk_create(alerts, ignore_conflicts=True)
+            enqueue(queue.task)
 
 
 def send(alert: Alert) -> None:
-    if alert.user not in recipients(alert.duty_check.driver.depot):  # they may no longer see this depot
+    driver = alert.duty_check.driver
+    still_open = any(flag["check"] == str(alert.duty_check_id) for flag in readiness_for(driver).open_flags)
+    if not still_open or alert.user not in recipients(driver.depot):  # they may no longer see this depot
         queue.update(alert, due_at=None)
         return
     try:

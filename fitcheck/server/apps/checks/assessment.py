@@ -3,14 +3,16 @@
 from datetime import timedelta
 
 from django.db import transaction
+from django.utils import timezone
 
 from fitcheck.server.apps.checks import queue
 from fitcheck.server.apps.checks.baselines import history
 from fitcheck.server.apps.checks.current_model import current_model, keep, stored_model
 from fitcheck.server.apps.checks.measuring import measure
 from fitcheck.server.apps.checks.models import Check, Status, Verdict
+from fitcheck.server.apps.checks.readiness import store as readiness
+from fitcheck.server.apps.checks.reuse import note_reuse
 from fitcheck.server.apps.checks.signals import check_finished
-from fitcheck.server.apps.fleets.models import Driver
 from fitcheck.sleepiness import Assessment, Context, Policy, assess, judge
 
 
@@ -19,6 +21,7 @@ def assess_check(check: Check) -> None:
         check.measurements = measure(check)
         if check.measurements is None:
             return
+        note_reuse(check)
     policy, model = check.fleet.policy, current_model(check.fleet)
     case = check.case
     assessment = assess(case, history(case, policy), policy, model)
@@ -26,20 +29,23 @@ def assess_check(check: Check) -> None:
     keep(model)  # outside the transaction, or the first verdicts would wait for each other
     with transaction.atomic():
         # A slow worker can outlive its lease. Whoever finishes first writes the one verdict.
-        unfinished = queue.pending().filter(pk=check.pk)
-        if unfinished.update(status=Status.DONE, lease_until=None, measurements=check.measurements):
-            check.driver = Driver.objects.select_related("depot").get(pk=check.driver_id)
+        drivers = readiness.lock(check.driver_id)
+        finished = {"measurements": check.measurements, "fingerprint": check.fingerprint, "lease_until": None}
+        if queue.pending().filter(pk=check.pk).update(status=Status.DONE, **finished):
+            [check.driver] = drivers
             Verdict.objects.create(
                 duty_check=check,
+                created_at=timezone.now(),
                 outcome=result["verdict"],
                 result=result,
                 context=assessment.context.to_json(),
                 policy=policy.to_json(),
                 model_version=model.version,
-                valid_until=check.at + timedelta(hours=policy.valid_hours),
+                valid_until=min(check.at, check.received_at) + timedelta(hours=policy.valid_hours),
             )
             check.status = Status.DONE
             check_finished.send(Check, check=check)
+            readiness.refresh(check.driver_id)
     if check.large:  # the driver's next check may have been waiting for this one
         queue.small.wake()
 

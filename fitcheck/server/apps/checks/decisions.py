@@ -1,5 +1,6 @@
 """Recording what a person decided about a verdict."""
 
+from collections.abc import Collection
 from typing import Any
 
 from django.db import transaction
@@ -8,11 +9,12 @@ from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.checks.duty import holds_until, is_flag
-from fitcheck.server.apps.checks.models import Action, Check, Decision
-from fitcheck.server.apps.checks.readiness import Readiness, readiness_for
+from fitcheck.server.apps.checks.models import Action, Check, Decision, Outcome, Readiness
+from fitcheck.server.apps.checks.readiness import store
 from fitcheck.server.apps.checks.signals import decision_recorded
 from fitcheck.server.apps.errors import RefusedError
-from fitcheck.server.apps.fleets.models import ApiKey, Driver, User
+from fitcheck.server.apps.fleets.models import ApiKey, User
+from fitcheck.text import is_blank
 
 
 @transaction.atomic
@@ -24,26 +26,36 @@ def decide(
     user: User | None = None,
     *,
     key: ApiKey | None = None,
+    seen: Collection[str] | None = None,
 ) -> Decision:
-    """Only a decision that counts is recorded: one on the driver's latest check, while that holds.
+    """Only a decision that counts is recorded. The audit log names the `user` or the `key` that it came from.
 
-    The audit log names the `user` or the `key` that it came from.
+    `seen` holds the ids of the flags that were on the person's page, since a decision also closes those.
     """
-    driver = Driver.objects.select_for_update().get(pk=check.driver_id)
-    readiness = readiness_for(driver)
-    if refusal := why_closed(check, readiness):
+    [driver] = store.lock(check.driver_id)
+    readiness = store.readiness_for(driver)
+    check = Check.objects.select_related("verdict").get(pk=check.pk)  # it may have been judged meanwhile
+    if refusal := why_closed(check, readiness, action):
         raise refusal
+    if seen is not None and any(flag["check"] not in seen for flag in readiness.flags):
+        raise RefusedError("action", _("Another flag has just arrived. Read it, then decide."), "superseded")
+    if is_blank(decided_by):
+        raise RefusedError("decided_by", _("Give the name of the person who decided."))
+    reason = "" if is_blank(reason) else reason.strip()
     # "Rest and retest" would lift a stand-down too.
     if user and driver.user_id == user.pk and action != Action.STOOD_DOWN:
         message = _("You cannot clear yourself or grant yourself a retest. Ask another manager.")
         raise RefusedError("action", message, "own_check")
-    if action == Action.CLEARED and not reason.strip():
-        if readiness.check and is_flag(readiness.check):
-            raise RefusedError("reason", _("Give a reason for clearing a driver who was not found fit."))
-        if readiness.stood_down:
+    if action == Action.CLEARED and not reason:
+        if readiness.held_until:
             raise RefusedError("reason", _("Give a reason for clearing a driver who was stood down."))
-    decision = check.decisions.create(action=action, reason=reason.strip(), decided_by=decided_by, user=user)
+        if is_flag(check) or any(flag["verdict"] != Outcome.FIT for flag in readiness.flags):
+            raise RefusedError("reason", _("Give a reason for clearing a driver who was not found fit."))
+    decision = check.decisions.create(
+        action=action, reason=reason, decided_by=decided_by, user=user, created_at=timezone.now()
+    )
     decision_recorded.send(Decision, decision=decision, actor=user or key)
+    store.refresh(driver.pk)
     return decision
 
 
@@ -53,16 +65,18 @@ def log_decision(decision: Decision, actor: User | ApiKey | None = None, **signa
     record(actor or decision.user or check.fleet, Act.DECIDED, driver=check.driver, subject=check)
 
 
-def why_closed(check: Check, readiness: Readiness) -> RefusedError | None:
+def why_closed(check: Check, readiness: Readiness, action: str | None = None) -> RefusedError | None:
     """Why a decision on this check would change nothing."""
-    latest = readiness.check
-    if latest is None or latest != check:
+    carries_stand_down = str(check.pk) in readiness.stood_down_on
+    is_open = any(flag["check"] == str(check.pk) for flag in readiness.flags)
+    if not (check.pk == readiness.latest_id or is_open or carries_stand_down):
         message = _("The driver has made a later check. Only a decision on the latest one counts.")
         return RefusedError("action", message, "superseded")
-    if latest.pending:
+    if check.pending:
         return RefusedError("action", _("The check is still being assessed. Decide once it has a result."))
     if not readiness.driver.active:
         return RefusedError("action", _("This driver is deactivated. Ask an admin."), "driver_inactive")
-    if holds_until(latest) <= timezone.now():
+    # A stand-down can outlast its check, and can then still be lifted.
+    if holds_until(check) <= timezone.now() and not (carries_stand_down and action in (None, Action.CLEARED)):
         return RefusedError("action", _("This check has expired. Ask the driver for a new one."), "expired")
     return None

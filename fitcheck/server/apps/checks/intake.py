@@ -11,18 +11,20 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fitcheck.recordings import Hints
-from fitcheck.server.apps.checks import queue, retests, uploads
+from fitcheck.server.apps.checks import queue, retests, reuse, uploads
 from fitcheck.server.apps.checks.baselines import last_reset
 from fitcheck.server.apps.checks.models import Check, Kind, Upload
+from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.checks.schedule import planned_end
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver, Tablet
 from fitcheck.server.jobs.broker import enqueue
 from fitcheck.sleepiness import Case, CaseError
+from fitcheck.sleepiness.times import local
 
 # What a sender may say about a check. The rest of a case, its measurements above all, is ours to fill in.
 CASE_FIELDS = ("at", "kind", "sleeps", "reaction_ms", "false_starts", "kss", "shift_end", "device")
-CLOCK_SKEW = timedelta(minutes=10)  # a check dated later than this would stay valid for too long
+CLOCK_SKEW = timedelta(minutes=10)  # a check dated later than this comes from a clock that is plainly wrong
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,8 @@ def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | Non
     """Validate and compress. This is the slow half, so it runs before any transaction opens."""
     if not driver.active:
         raise RefusedError("driver", _("This driver is deactivated. Ask an admin."), "driver_inactive")
-    case = _case(driver, submission.fields)
+    claimed = _case(driver, submission.fields)
+    case = _for_planned_shift(claimed, driver)
     if submission.recording is None and not (case.sleeps or case.reaction_ms or case.kss):
         message = _("The check is empty. Send a recording, sleep times, a reaction test or a rating.")
         raise RefusedError("recording", message)
@@ -48,13 +51,16 @@ def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | Non
         tablet=submission.tablet,
         kind=case.kind,
         at=case.at,
+        received_at=timezone.now(),
         inputs=case.to_json(),
+        claimed_shift_end=claimed.shift_end,
     )
     if submission.recording is None:
         return check, None
     upload = uploads.pack(Upload, driver.fleet, submission.recording, submission.hints)
     if len(submission.recording) > queue.LARGE_BYTES or len(upload.deflated) > queue.LARGE_DEFLATED_BYTES:
         check.large = True
+    check.fingerprint = reuse.fingerprint(bytes(upload.deflated))
     return check, upload
 
 
@@ -65,6 +71,7 @@ def store(check: Check, upload: Upload | None, *, wake: bool = True) -> Check:
     if upload:
         upload.duty_check = check
         uploads.insert(upload)
+    readiness.refresh(check.driver_id)
     if wake:
         enqueue(queue.of(check).task)
     return check
@@ -120,6 +127,12 @@ def _case(driver: Driver, fields: Mapping[str, Any]) -> Case:
     if case.at > now + CLOCK_SKEW:
         message = _("The check is dated in the future. A time without an offset is read as %(zone)s time.")
         raise RefusedError("at", message % {"zone": driver.depot.time_zone})
-    if case.kind == Kind.PRE_SHIFT and not case.shift_end and (end := planned_end(driver, case.at)):
-        case = Case.from_json({**given, "shift_end": end.astimezone(driver.depot.zone).isoformat()})
     return replace(case, heart_exempt=driver.heart_exempt, baseline_since=last_reset(driver, case.at))
+
+
+def _for_planned_shift(case: Case, driver: Driver) -> Case:
+    """A check is assessed to the later of the claimed and the planned end, so a short claim gains nothing."""
+    end = planned_end(driver, min(case.at, timezone.now())) if case.kind == Kind.PRE_SHIFT else None
+    if end is None or end <= (case.shift_end or case.at):
+        return case
+    return replace(case, shift_end=local(end, driver.depot.zone))

@@ -39,6 +39,27 @@ class Action(models.TextChoices):
     STOOD_DOWN = "stood_down", _("Stood down")
 
 
+class State(models.TextChoices):
+    READY = "ready", _("Ready")
+    NEEDS_DECISION = "needs_decision", _("Needs a decision")
+    HELD = "held", _("Held back")
+    PENDING = "pending", _("Assessing")
+    NO_CHECK = "no_check", _("Not checked")
+    EXPIRED = "expired", _("Expired")
+    INACTIVE = "inactive", _("Deactivated")
+
+
+class Group(models.TextChoices):
+    """In the order of the board."""
+
+    DECIDE = "decide", _("Needs a decision")
+    DUE = "due", _("Due for a check")
+    HELD = "held", _("Held back")
+    UNCHECKED = "unchecked", _("No valid check")
+    RETESTED = "retested", _("Fit after a flag")
+    READY = "ready", _("Ready")
+
+
 class Check(models.Model):
     """One driver at one moment. Until it is finished, the row is also the record of pending work."""
 
@@ -52,6 +73,8 @@ class Check(models.Model):
     received_at = models.DateTimeField(default=timezone.now)
     inputs = models.JSONField()  # the case, without its measurements
     measurements = models.JSONField(null=True, blank=True)
+    claimed_shift_end = models.DateTimeField(null=True, blank=True)  # the case has the planned one, if later
+    fingerprint = models.BigIntegerField(null=True, blank=True)  # of the recording, to notice a second use
 
     status = models.CharField(max_length=8, choices=Status, default=Status.QUEUED)
     attempts = models.PositiveSmallIntegerField(default=0)
@@ -74,6 +97,11 @@ class Check(models.Model):
                 fields=["fleet", "received_at"],
                 condition=models.Q(lease_until__isnull=False),
                 name="check_in_line",
+            ),
+            models.Index(
+                fields=["fingerprint"],
+                condition=models.Q(fingerprint__isnull=False),
+                name="check_by_recording",
             ),
             models.Index(
                 fields=["fleet", "status", "received_at"],
@@ -245,3 +273,54 @@ class Shift(models.Model):
 
     def __str__(self) -> str:
         return str(self.id)
+
+
+class Readiness(models.Model):
+    """Whether a driver may drive. Read it through `readiness.store`, which never serves a lapsed row."""
+
+    driver = models.OneToOneField(Driver, models.CASCADE, primary_key=True, related_name="readiness")
+    depot = models.ForeignKey(Depot, models.CASCADE, related_name="+", db_index=False)
+    external_id = models.CharField(max_length=100)
+    lapses_at = models.DateTimeField(null=True, blank=True)  # when time alone may change this row
+
+    state = models.CharField(max_length=16, choices=State)
+    latest = models.ForeignKey(Check, models.SET_NULL, null=True, blank=True, related_name="+")
+    outcome = models.CharField(max_length=16, choices=Outcome, blank=True)  # the latest's, while it holds
+    decision = models.ForeignKey(Decision, models.SET_NULL, null=True, blank=True, related_name="+")
+    valid_until = models.DateTimeField(null=True, blank=True)
+    held_until = models.DateTimeField(null=True, blank=True)  # the end of a stand-down
+    stood_down_on = models.JSONField(default=list, blank=True)  # the ids of the checks that carry it
+    flags = models.JSONField(default=list, blank=True)  # those that keep the driver from driving
+    warnings = models.JSONField(default=list, blank=True)  # doubts about the latest check's evidence
+    earlier = models.JSONField(default=list, blank=True)  # the ids of the duty's earlier attempts
+
+    # The driver's place on the board. A deactivated driver is in no group.
+    group = models.CharField(max_length=16, choices=Group, blank=True)
+    rank = models.FloatField(default=0)
+    label = models.TextField()  # the name and staff number, as they are sorted and searched
+    due_at = models.DateTimeField(null=True, blank=True)
+
+    class Meta:
+        indexes = [
+            models.Index(fields=["depot", "group", "rank"], name="readiness_on_board"),
+            models.Index(
+                fields=["lapses_at"], condition=models.Q(lapses_at__isnull=False), name="readiness_lapsing"
+            ),
+        ]
+
+    def __str__(self) -> str:
+        return self.state
+
+    @property
+    def ready(self) -> bool:
+        return self.state == State.READY
+
+    @property
+    def open_flags(self) -> list[dict[str, Any]]:
+        return [flag for flag in self.flags if flag["needs_decision"]]
+
+    @property
+    def published(self) -> tuple[object, ...]:
+        """All that the API shows. A change in it is an event."""
+        shown = (self.depot_id, self.external_id, self.state, self.latest_id, self.outcome, self.decision_id)
+        return *shown, self.valid_until, self.held_until, self.open_flags, self.warnings

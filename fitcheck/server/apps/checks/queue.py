@@ -4,6 +4,7 @@ from django.db import transaction
 from django.db.models import Exists, OuterRef, Q, QuerySet
 
 from fitcheck.server.apps.checks.models import Check, Status
+from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.checks.signals import check_finished
 from fitcheck.server.jobs.queue import Queue
 
@@ -40,8 +41,10 @@ class CheckQueue(Queue[Check]):
 
     @transaction.atomic
     def fail(self, check: Check, failure: str) -> None:
-        self.update(check, status=Status.FAILED, failure=failure, lease_until=None)
+        readiness.lock(check.driver_id)
+        self.update(check, status=Status.FAILED, failure=failure, lease_until=None, fingerprint=None)
         check_finished.send(Check, check=check)
+        readiness.refresh(check.driver_id)
 
 
 small = CheckQueue("assess_check", Q(large=None))

@@ -6,9 +6,11 @@ from django.db import IntegrityError, transaction
 from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.checks.models import Shift
+from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.checks.schedule import LONGEST_SHIFT
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.apps.fleets.uniqueness import check_external_id
 
 YEARS = range(2000, 2101)  # anything else is a slip, such as a zero timestamp
 
@@ -26,11 +28,15 @@ def plan_shift(
         message = _("A shift lasts at most %(hours)d hours. Plan a longer trip as one shift a day.")
         raise RefusedError("end", message % {"hours": LONGEST_SHIFT.total_seconds() // 3600})
     shift = shift or Shift()
+    if external_id != shift.external_id:
+        check_external_id(external_id, Shift.objects.filter(fleet=driver.fleet_id).exclude(pk=shift.pk))
+    concerned = {driver.pk, shift.driver_id or driver.pk}  # it may be moving from another driver
     shift.fleet_id, shift.driver = driver.fleet_id, driver
     shift.start, shift.end, shift.external_id = start, end, external_id
     try:
         with transaction.atomic():
             shift.save()
+            readiness.refresh(*concerned)
     except IntegrityError as error:
         message = _("Another shift already has this external id. Change that shift instead.")
         raise RefusedError("external_id", message, "duplicate") from error
@@ -40,6 +46,7 @@ def plan_shift(
 @transaction.atomic
 def cancel_shift(shift: Shift) -> None:
     shift.delete()
+    readiness.refresh(shift.driver_id)
 
 
 def _in_utc(field: str, time: datetime, driver: Driver) -> datetime:

@@ -7,3 +7,4 @@ from django.dispatch import Signal
 
 check_finished = Signal()  # once for each check, done or failed: `check`
 decision_recorded = Signal()  # `decision`, and as `actor` the log-in or key that made it, if any
+readiness_changed = Signal()  # `rows`: each `Readiness` whose published answer has changed

@@ -5,7 +5,7 @@ therefore written without a number. Committed events are numbered afterwards, un
 takes, so whatever commits late gets a late number.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
@@ -29,6 +29,13 @@ def publish(kind: EventType, driver: Driver, data: Mapping[str, Any], check: Che
     )
     wake_sender(driver.fleet_id)
     return event
+
+
+def publish_many(events: Sequence[Event]) -> None:
+    """As `publish`, in one statement."""
+    Event.objects.bulk_create(events)
+    for fleet_id in {event.fleet_id for event in events}:
+        wake_sender(fleet_id)
 
 
 def wake_sender(fleet_id: UUID) -> None:

@@ -16,6 +16,7 @@ TEST_TYPE = "webhook.test"
 class EventType(models.TextChoices):
     CHECK_COMPLETED = "check.completed", _("A check is completed")
     DECISION_RECORDED = "decision.recorded", _("A decision is recorded")
+    READINESS_CHANGED = "readiness.changed", _("A driver's readiness changes")
     DROWSINESS_DETECTED = "drowsiness.detected", _("Drowsiness is detected on a drive (experimental)")
 
 

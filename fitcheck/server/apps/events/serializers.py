@@ -14,4 +14,6 @@ class EventSerializer(serializers.ModelSerializer[Event]):
     class Meta:
         model = Event
         fields = ["id", "number", "type", "timestamp", "driver", "external_id", "data"]
-        extra_kwargs = {"data": {"help_text": "The check, decision or episode, as the API showed it then."}}
+        extra_kwargs = {
+            "data": {"help_text": "The check, decision, readiness or episode, as the API showed it then."}
+        }

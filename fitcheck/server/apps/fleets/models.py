@@ -9,11 +9,17 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fitcheck.sleepiness import Policy
+from fitcheck.text import is_blank
 
 
 def validate_time_zone(name: str) -> None:
     if name not in available_timezones():
         raise ValidationError(_("Give a time zone by its IANA name, such as Europe/Stockholm."))
+
+
+def validate_visible(text: str) -> None:
+    if is_blank(text):
+        raise ValidationError(_("This holds only invisible characters, so it counts as empty."))
 
 
 def between(low: float, high: float) -> list[BaseValidator]:
@@ -25,7 +31,7 @@ class Fleet(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     slug = models.SlugField(unique=True)
-    name = models.CharField(_("name"), max_length=200)
+    name = models.CharField(_("name"), max_length=200, validators=[validate_visible])
     is_demo = models.BooleanField(default=False)
     policy_settings = models.JSONField(default=dict, blank=True)
     model_version = models.CharField(max_length=100, blank=True)  # empty for the shipped model
@@ -42,7 +48,7 @@ class Fleet(models.Model):
 class Depot(models.Model):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     fleet = models.ForeignKey(Fleet, models.CASCADE, related_name="depots")
-    name = models.CharField(_("name"), max_length=200)
+    name = models.CharField(_("name"), max_length=200, validators=[validate_visible])
     time_zone = models.CharField(_("time zone"), max_length=64, validators=[validate_time_zone])
     created_at = models.DateTimeField(default=timezone.now)
 
@@ -71,7 +77,7 @@ class User(AbstractBaseUser):
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     fleet = models.ForeignKey(Fleet, models.CASCADE, related_name="users")
     username = models.CharField(_("user name"), max_length=254, unique=True)
-    name = models.CharField(_("name"), max_length=200)
+    name = models.CharField(_("name"), max_length=200, validators=[validate_visible])
     email = models.EmailField(_("e-mail"), blank=True)
     role = models.CharField(_("role"), max_length=16, choices=Role)
     depots = models.ManyToManyField(Depot, blank=True, related_name="managers", verbose_name=_("depots"))
@@ -97,7 +103,7 @@ class Driver(models.Model):
     depot = models.ForeignKey(Depot, models.RESTRICT, related_name="drivers", verbose_name=_("depot"))
     user = models.OneToOneField(User, models.SET_NULL, null=True, blank=True, related_name="driver")
     external_id = models.CharField(_("staff number"), max_length=100)
-    name = models.CharField(_("name"), max_length=200)
+    name = models.CharField(_("name"), max_length=200, validators=[validate_visible])
     active = models.BooleanField(_("active"), default=True)
     heart_exempt = models.BooleanField(default=False)
     created_at = models.DateTimeField(default=timezone.now)
@@ -133,7 +139,7 @@ class Tablet(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     depot = models.ForeignKey(Depot, models.CASCADE, related_name="tablets", verbose_name=_("depot"))
-    name = models.CharField(_("name"), max_length=200)
+    name = models.CharField(_("name"), max_length=200, validators=[validate_visible])
     model = models.CharField(_("make and model"), max_length=100, blank=True)
     pairing_digest = models.CharField(max_length=64, blank=True, db_index=True)
     pairing_expires_at = models.DateTimeField(null=True, blank=True)
@@ -152,7 +158,7 @@ class ApiKey(models.Model):
 
     id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
     fleet = models.ForeignKey(Fleet, models.CASCADE, related_name="keys")
-    name = models.CharField(_("name"), max_length=200)
+    name = models.CharField(_("name"), max_length=200, validators=[validate_visible])
     prefix = models.CharField(max_length=16)
     digest = models.CharField(max_length=64, unique=True)
     scopes = models.JSONField(default=list)

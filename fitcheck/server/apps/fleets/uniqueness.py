@@ -1,12 +1,17 @@
 """Names and numbers that a fleet holds once, by rules that a database constraint cannot state."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from typing import Any
+from uuid import UUID
 
 from django.db import transaction
 from django.db.models import Q, QuerySet
+from django.utils.translation import gettext as _
 
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver, Fleet
+from fitcheck.text import is_blank
 
 
 def lock_fleet(fleet: Fleet) -> None:
@@ -30,3 +35,17 @@ def name_taken(name: str, names: Iterable[str]) -> bool:
 def with_tablet_number(drivers: QuerySet[Driver], number: str) -> QuerySet[Driver]:
     """The drivers who sign in at a tablet with `number`: their badge, or without one their staff number."""
     return drivers.filter(Q(badge__iexact=number) | Q(badge="", external_id__iexact=number))
+
+
+def check_external_id(text: str, others: QuerySet[Any]) -> None:
+    """Refuse an id that would name one of the `others`, or that no address of the API can hold."""
+    segments = text.split("/")
+    # Clients drop the segments . and .., and the API has a route that ends in /readiness/.
+    unreachable = {".", ".."}.intersection(segments) or "readiness" in segments[1:][-1:]
+    if unreachable or any(letter < " " for letter in text) or (text and is_blank(text)):
+        raise RefusedError("external_id", _("This id cannot be part of a web address. Choose another."))
+    with suppress(ValueError):
+        if others.filter(pk=UUID(text)).exists():
+            raise RefusedError(
+                "external_id", _("FitCheck already uses this as the id of another record."), "duplicate"
+            )

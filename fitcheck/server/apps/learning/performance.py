@@ -12,9 +12,9 @@ import numpy as np
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from fitcheck.server.apps.checks.duty import FLAGS
 from fitcheck.server.apps.checks.models import Check, Status
 from fitcheck.server.apps.checks.rates import LEAST_CHECKS, Rate
+from fitcheck.server.apps.checks.readiness.facts import FLAGS
 from fitcheck.server.apps.fleets.models import Fleet, Sex
 
 RECENT_DAYS = 90

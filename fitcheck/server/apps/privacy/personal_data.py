@@ -6,7 +6,15 @@ from django.db.models import Model, QuerySet
 
 from fitcheck.server.apps.alerts.models import Alert
 from fitcheck.server.apps.audit.models import Entry
-from fitcheck.server.apps.checks.models import BaselineChange, Check, Comment, Decision, Shift, Verdict
+from fitcheck.server.apps.checks.models import (
+    BaselineChange,
+    Check,
+    Comment,
+    Decision,
+    Readiness,
+    Shift,
+    Verdict,
+)
 from fitcheck.server.apps.drives.models import Chunk, Drive, Episode
 from fitcheck.server.apps.events.models import Delivery, Event
 from fitcheck.server.apps.fleets.models import Driver, User
@@ -36,6 +44,7 @@ PERSONAL_TABLES = (
     PersonalTable("decisions", Decision, "duty_check__driver"),
     PersonalTable("comments", Comment, "duty_check__driver"),
     PersonalTable("baseline-changes", BaselineChange, "driver"),
+    PersonalTable("readiness", Readiness, "driver"),
     PersonalTable("shifts", Shift, "driver"),
     PersonalTable("drives", Drive, "driver"),
     PersonalTable("drive-chunks", Chunk, "drive__driver"),

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterator
 from datetime import datetime, timedelta
+from typing import Any
 
 from axes.models import AccessAttempt
 from django.contrib.sessions.models import Session
@@ -12,7 +13,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fitcheck.server.apps.alerts.models import Alert
-from fitcheck.server.apps.checks.models import BaselineAction, BaselineChange, Check, Shift, Upload
+from fitcheck.server.apps.checks.models import BaselineAction, BaselineChange, Check, Readiness, Shift, Upload
+from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.drives.models import Chunk, Drive, DriveFile
 from fitcheck.server.apps.events.models import Delivery, Event
 from fitcheck.server.apps.fleets.models import Fleet
@@ -131,10 +133,12 @@ def _spent_baseline_changes(retention: Retention, now: datetime) -> QuerySet[Bas
 
 
 @transaction.atomic
-def _delete(model: type[Model], keys: list[object]) -> None:
+def _delete(model: type[Model], keys: list[Any]) -> None:
     batch = model._default_manager.filter(pk__in=keys).order_by("pk")
     # Locked first, or PostgreSQL would let a new row refer to one that is on its way out.
     list(batch.select_for_update().values_list("pk"))
+    if model is Check:
+        readiness.invalidate(Readiness.objects.filter(latest__in=keys))
     batch.only("pk").delete()
 
 

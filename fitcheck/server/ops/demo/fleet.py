@@ -11,6 +11,7 @@ from django.utils.crypto import salted_hmac
 from fitcheck.server.apps.checks import intake, queue
 from fitcheck.server.apps.checks.assessment import assess_check
 from fitcheck.server.apps.checks.models import Action, Check, Outcome
+from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.fleets.models import Driver, Fleet, Role, Sex, User
 from fitcheck.server.ops.demo.days import DECIDED_TODAY, working_days
 from fitcheck.server.ops.demo.drives import simulate_drives
@@ -126,3 +127,4 @@ def _decide(check: Check, minutes_later: float) -> None:
         action, reason = decision
         when = min(check.at + timedelta(minutes=minutes_later), timezone.now())
         check.decisions.create(action=action, reason=reason, decided_by="Demo manager", created_at=when)
+        readiness.refresh(check.driver_id)

@@ -5,8 +5,7 @@ from typing import NamedTuple
 from django.utils.functional import Promise
 from django.utils.translation import gettext_lazy as _
 
-from fitcheck.server.apps.checks.models import Action, Kind, Outcome
-from fitcheck.server.apps.checks.readiness import Readiness, State
+from fitcheck.server.apps.checks.models import Action, Check, Group, Kind, Outcome, Readiness, State
 
 
 class Advice(NamedTuple):
@@ -50,6 +49,10 @@ STILL_STOOD_DOWN = Advice(
     _("You were stood down earlier. Do not drive until a manager has decided again."),
     _("The driver was stood down earlier, and a new check does not undo that. Decide again."),
 )
+EARLIER_FLAG_OPEN = Advice(
+    _("An earlier check was flagged. Talk to your manager, who must decide before you drive."),
+    _("An earlier check was flagged, and this one does not clear it. Compare the two, then decide."),
+)
 FIT_AFTER_A_FLAG = Advice(
     _("You can start your shift. Your manager sees your earlier attempts too."),
     _("The driver can start, but an earlier attempt was flagged. Look at it, and step in if in doubt."),
@@ -64,17 +67,18 @@ NEW_CHECK_NEEDED = Advice(
 )
 
 
-def advice_for(readiness: Readiness) -> Advice | None:
-    check = readiness.check
-    if check is None or readiness.state in (State.PENDING, State.INACTIVE):
+def advice_for(readiness: Readiness, latest: Check) -> Advice | None:
+    if readiness.state in (State.PENDING, State.INACTIVE):
         return None
     if readiness.state == State.EXPIRED:
         return NEW_CHECK_NEEDED
-    if readiness.decision:
+    if readiness.decision and readiness.state != State.NEEDS_DECISION:
         return BY_ACTION[readiness.decision.action]
-    if readiness.stood_down:
+    if readiness.held_until:
         return STILL_STOOD_DOWN
-    outcome = readiness.verdict.outcome if readiness.verdict else Outcome.INCONCLUSIVE
-    if check.kind == Kind.POST_SHIFT and outcome in (Outcome.CAUTION, Outcome.UNFIT):
+    outcome = readiness.outcome or Outcome.INCONCLUSIVE
+    if latest.kind == Kind.POST_SHIFT and outcome in (Outcome.CAUTION, Outcome.UNFIT):
         return SLEEPY_AFTER_SHIFT
-    return FIT_AFTER_A_FLAG if readiness.ready and readiness.earlier_flags else BY_OUTCOME[outcome]
+    if outcome != Outcome.UNFIT and any(flag["check"] != str(latest.pk) for flag in readiness.open_flags):
+        return EARLIER_FLAG_OPEN
+    return FIT_AFTER_A_FLAG if readiness.group == Group.RETESTED else BY_OUTCOME[outcome]

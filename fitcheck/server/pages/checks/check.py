@@ -12,14 +12,15 @@ from django.views.decorators.http import require_POST, require_safe
 from fitcheck.server.apps.audit.log import record_view
 from fitcheck.server.apps.checks.decisions import decide, why_closed
 from fitcheck.server.apps.checks.duty import attempts_around
-from fitcheck.server.apps.checks.models import Check
-from fitcheck.server.apps.checks.readiness import readiness_for
+from fitcheck.server.apps.checks.models import Check, State
+from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.server.apps.checks.summaries import heart_readings, reported
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.access import may_decide, sees_physiology, signed_in
 from fitcheck.server.pages.checks.access import visible_check
 from fitcheck.server.pages.checks.advice import advice_for
 from fitcheck.server.pages.checks.forms import CommentForm, DecisionForm
+from fitcheck.server.pages.checks.status import statuses
 
 MOST_COMMENTS = 20  # on one check, so that its page stays readable
 
@@ -38,9 +39,11 @@ def decide_check(request: HttpRequest, check_id: UUID) -> HttpResponse:
     form = DecisionForm(request.POST)
     if form.is_valid():
         try:
-            made = decide(check, form.cleaned_data["action"], form.cleaned_data["reason"], user.name, user)
+            given = form.cleaned_data
+            seen = request.POST["flags"].split() if "flags" in request.POST else None
+            made = decide(check, given["action"], given["reason"], user.name, user, seen=seen)
         except RefusedError as refusal:
-            form.add_error(refusal.field, refusal.message)
+            form.add_error(refusal.field if refusal.field in form.fields else None, refusal.message)
         else:
             names = {"driver": check.driver.name, "decision": made.get_action_display()}
             messages.success(request, _("Recorded for %(driver)s: %(decision)s.") % names)
@@ -72,12 +75,21 @@ def _page(
 ) -> HttpResponse:
     user = signed_in(request)
     readiness = readiness_for(check.driver)
-    is_own, is_latest = check.driver.user_id == user.pk, readiness.check == check
-    advice = advice_for(readiness) if is_latest else None
+    is_own, is_latest = check.driver.user_id == user.pk, readiness.latest_id == check.pk
+    advice = advice_for(readiness, check) if is_latest else None
+    [status] = statuses([readiness])
+    others = [flag for flag in status.flags if flag.check != check]
+    settled_otherwise = readiness.decision or readiness.held_until or others
     context = {
         "check": check,
         "verdict": getattr(check, "verdict", None),
         "readiness": readiness,
+        "status": status,
+        "is_open_flag": len(others) < len(status.flags),
+        "other_flags": [(flag, reported(flag.check)) for flag in others],
+        "shown_flags": " ".join(flag["check"] for flag in readiness.flags),
+        # Then the advice stands apart from the verdict, which it may contradict.
+        "advice_apart": settled_otherwise or (readiness.state == State.EXPIRED and is_latest),
         "is_own": is_own,
         "is_latest": is_latest,
         "advice": advice and (advice.driver if is_own else advice.staff),

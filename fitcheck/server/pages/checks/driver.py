@@ -16,7 +16,7 @@ from fitcheck.server.apps.audit.log import record_view
 from fitcheck.server.apps.audit.reading import viewers_of
 from fitcheck.server.apps.checks.baselines import change_baseline
 from fitcheck.server.apps.checks.models import Decision
-from fitcheck.server.apps.checks.readiness import readiness_for
+from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.server.apps.checks.schedule import next_shifts
 from fitcheck.server.apps.checks.summaries import baseline_lines
 from fitcheck.server.apps.fleets.access import drivers_for, may_change_baseline, sees_physiology, signed_in

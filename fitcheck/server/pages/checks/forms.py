@@ -11,7 +11,7 @@ from fitcheck.server.apps.checks.intake import Submission
 from fitcheck.server.apps.checks.models import Action, BaselineAction, Kind
 from fitcheck.server.apps.checks.scale import KSS_WORDINGS
 from fitcheck.server.apps.checks.uploads import read_upload
-from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.apps.fleets.models import Driver, validate_visible
 
 
 class UploadForm(forms.Form):
@@ -44,7 +44,7 @@ class UploadForm(forms.Form):
 
 
 CONSEQUENCES = {
-    Action.CLEARED: _("May drive while this check holds."),
+    Action.CLEARED: _("May drive while this check holds. Closes the flags up to this check."),
     Action.REST_AND_RETEST: _("May drive after a rest and a fit retest."),
     Action.STOOD_DOWN: _("May not drive, even after a fit retest."),
 }
@@ -74,6 +74,7 @@ class DecisionForm(forms.Form):
 class CommentForm(forms.Form):
     text = forms.CharField(
         label=_("Add a comment"),
+        validators=[validate_visible],
         max_length=2000,
         widget=forms.Textarea(attrs={"rows": 2}),
         help_text=_("Managers can read it, so leave out health details that you want kept private."),
@@ -85,6 +86,7 @@ class BaselineChangeForm(forms.Form):
     action = forms.ChoiceField(label=_("Change"), choices=BaselineAction.choices, widget=forms.RadioSelect)
     reason = forms.CharField(
         label=_("Reason"),
+        validators=[validate_visible],
         max_length=2000,
         widget=forms.Textarea(attrs={"rows": 2}),
         help_text=_("Only the driver and health reviewers can read it."),

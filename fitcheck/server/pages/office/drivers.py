@@ -15,10 +15,11 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_safe
 
 from fitcheck.server.apps.audit.log import Act, record
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Depot, Driver, Role, User
 from fitcheck.server.apps.fleets.pins import PIN_FIELDS, set_pin, validate_pin
-from fitcheck.server.apps.fleets.uniqueness import with_tablet_number
+from fitcheck.server.apps.fleets.uniqueness import check_external_id, with_tablet_number
 from fitcheck.server.pages.office.editing import posted, set_choices, with_fleet_lock
 from fitcheck.server.pages.office.logins import LoginForm, link_page, set_access
 from fitcheck.server.pages.office.roster.columns import plain
@@ -112,6 +113,11 @@ class DriverForm(forms.ModelForm):
         number, badge = self.cleaned_data.get("external_id"), self.cleaned_data.get("badge")
         if not number or not {"external_id", "badge"} & set(self.changed_data):
             return
+        if "external_id" in self.changed_data:
+            try:
+                check_external_id(number, self.others)
+            except RefusedError as refusal:
+                raise ValidationError({refusal.field: refusal.message}) from refusal
         if other := self.others.filter(external_id=number).first():
             message = _("%(name)s has this staff number.")
             raise ValidationError({"external_id": message % {"name": other.name}})

@@ -14,14 +14,17 @@ from django.views.decorators.http import require_http_methods, require_POST
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.keys import digest, issue_key, revoke_key
-from fitcheck.server.apps.fleets.models import Fleet, Role
+from fitcheck.server.apps.fleets.models import Fleet, Role, validate_visible
 from fitcheck.server.apps.fleets.uniqueness import name_taken
 from fitcheck.server.pages.office.editing import link_to_show, posted, with_fleet_lock
 
 
 class KeyForm(forms.Form):
     name = forms.CharField(
-        label=_("Name"), max_length=200, help_text=_("What will use it, such as Dispatch.")
+        validators=[validate_visible],
+        label=_("Name"),
+        max_length=200,
+        help_text=_("What will use it, such as Dispatch."),
     )
     scopes = forms.MultipleChoiceField(
         label=_("Scopes"),

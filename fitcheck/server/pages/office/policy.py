@@ -49,6 +49,13 @@ class PolicyForm(forms.Form):
         widget=forms.CheckboxSelectMultiple,
         required=False,
     )
+    require_measurement = forms.BooleanField(
+        label=_("Count a check with no recording and no reaction test as “could not measure”"), required=False
+    )
+    require_fresh_recording = forms.BooleanField(
+        label=_("Count a recording that is days old, or was used before, as “could not measure”"),
+        required=False,
+    )
     reaction_test = forms.ChoiceField(
         label=_("Ask for a reaction test"),
         choices=[
@@ -86,10 +93,15 @@ def policy_page(request: HttpRequest) -> HttpResponse:
     before = fleet.policy.to_json()
     form = PolicyForm(posted(request), initial=before)
     if form.is_valid():
-        fleet.policy_settings = form.policy.to_json()
+        policy = form.policy.recommended() if "recommended" in request.POST else form.policy
+        fleet.policy_settings = policy.to_json()
         fleet.save(update_fields=["policy_settings"])
         if changed := changes(before, fleet.policy_settings):
             record(admin, Act.CHANGED_POLICY, **changed)
         messages.success(request, _("The policy is saved. Verdicts already given do not change."))
         return redirect("policy")
-    return render(request, "office/policy.html", {"form": form})
+    return render(
+        request,
+        "office/policy.html",
+        {"form": form, "is_recommended": fleet.policy == fleet.policy.recommended()},
+    )

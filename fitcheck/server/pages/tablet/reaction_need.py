@@ -21,12 +21,15 @@ PROVISIONAL_BYTES = 4 * 2**20
 
 
 def plan(
-    case: Case, earlier: Sequence[Case], policy: Policy, model: Model
+    case: Case, earlier: Sequence[Case], policy: Policy, model: Model, *, to_repeat: bool = False
 ) -> Literal["yes", "no", "if_borderline"]:
-    """Whether the reaction test is needed, as far as is known before the driver has answered anything."""
+    """Whether the reaction test is needed, as far as is known before the driver has answered anything.
+
+    `to_repeat` says that a test raised a flag that is still open, which only another test can clear.
+    """
     if policy.reaction_test == "never":
         return "no"
-    if policy.reaction_test == "always" or "reaction" in policy.required:
+    if to_repeat or policy.reaction_test == "always" or "reaction" in policy.required:
         return "yes"
     # A reaction baseline is computed only for a case with a test, so add a dummy. Its values are unused.
     tested = replace(case, reaction_ms=(300.0,) * 3)

@@ -10,8 +10,10 @@ from django.utils import timezone
 from fitcheck.server.apps.checks import retests
 from fitcheck.server.apps.checks.baselines import history, last_reset
 from fitcheck.server.apps.checks.current_model import current_model
-from fitcheck.server.apps.checks.models import Check, Kind, Outcome, Verdict
+from fitcheck.server.apps.checks.models import Check, Kind, Outcome, State, Verdict
+from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.server.apps.checks.schedule import planned_end
+from fitcheck.server.pages.checks.advice import advice_for
 from fitcheck.server.pages.checks.forms import CommentForm
 from fitcheck.server.pages.tablet import form_defaults, reaction_need, visits
 from fitcheck.server.pages.tablet.visits import Visit
@@ -19,7 +21,14 @@ from fitcheck.sleepiness import Case
 
 # "Today" reaches back at least this far, so that midnight does not hide a night driver's attempts.
 SHORTEST_DAY = timedelta(hours=12)
-RECORDING_FAULTS = {"recording_unusable", "recording_unreadable", "recording_missing"}
+RECORDING_FAULTS = {
+    "recording_unusable",
+    "recording_unreadable",
+    "recording_missing",
+    "recording_old",
+    "recording_reused",
+    "nothing_measured",
+}
 REACTION_FAULTS = {"reaction_invalid", "reaction_missing"}
 
 
@@ -36,6 +45,7 @@ def opening(visit: Visit) -> dict[str, Any]:
         }
     )
     earlier = sorted(history(case, policy), key=lambda case: case.at, reverse=True)
+    flagged = any("reaction" in flag["raised_by"] for flag in readiness_for(driver).flags)
     with timezone.override(zone):
         welcome = render_to_string("tablet/welcome.html", _today(visit, now))
     return {
@@ -53,7 +63,7 @@ def opening(visit: Visit) -> dict[str, Any]:
         },
         "shift_end": form_defaults.likely_shift_end(earlier, now, planned_end(driver, now)),
         "recording": _recording_need(visit),
-        "reaction": reaction_need.plan(case, earlier, policy, current_model(driver.fleet)),
+        "reaction": reaction_need.plan(case, earlier, policy, current_model(driver.fleet), to_repeat=flagged),
         "provisional_bytes": reaction_need.PROVISIONAL_BYTES,
     }
 
@@ -63,8 +73,16 @@ def result(visit: Visit, check: Check) -> dict[str, Any]:
     verdict: Verdict | None = getattr(check, "verdict", None)
     again = _to_repeat(verdict)
     measured = check.measurements or {}
+    readiness = readiness_for(visit.driver)
+    # A fit verdict is no leave to drive while something else stands in the way.
+    overruled = verdict and verdict.outcome == Outcome.FIT and not readiness.ready
+    if check.kind == Kind.POST_SHIFT and readiness.state == State.EXPIRED:
+        overruled = False
     context = {
         **_today(visit, timezone.now()),
+        "readiness": readiness,
+        "overruled": overruled,
+        "advice": advice_for(readiness, check),
         "check": check,
         "verdict": verdict,
         "again": again,

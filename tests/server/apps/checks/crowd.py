@@ -5,6 +5,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from fitcheck.server.apps.checks.models import Check, Verdict
+from fitcheck.server.apps.checks.readiness import store
 from fitcheck.server.apps.fleets.models import Driver
 
 OUTCOMES = ["unfit", "caution", "inconclusive", *["fit"] * 17]
@@ -13,7 +14,8 @@ OUTCOMES = ["unfit", "caution", "inconclusive", *["fit"] * 17]
 def add_crowd(world, size, days=1):
     """Copies of one real check. Of every twenty drivers, three are flagged."""
     model = world.assessed(world.add_driver(f"model-{size}"))
-    Driver.objects.filter(pk=model.driver_id).update(active=False)
+    model.driver.active = False
+    model.driver.save()
     now, place = timezone.now(), {"fleet": world.fleet, "depot": world.depot}
     drivers = Driver.objects.bulk_create(
         Driver(external_id=f"{size}-{n}", name=f"Crowd {n:05}", **place) for n in range(size)
@@ -34,3 +36,4 @@ def add_crowd(world, size, days=1):
             )
             for n, check in enumerate(checks)
         )
+    store.fill_missing()

@@ -3,8 +3,9 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
+from fitcheck.server.apps.checks import queue
 from fitcheck.server.apps.checks.decisions import decide
-from fitcheck.server.apps.checks.readiness import readiness_of
+from fitcheck.server.apps.checks.readiness.store import readiness_of
 from fitcheck.server.apps.errors import RefusedError
 
 
@@ -15,7 +16,7 @@ def ago(**time):
 def state(world):
     [readiness] = readiness_of(world.fleet.drivers.all())
     assert readiness.ready is (readiness.state == "ready")
-    return readiness.state, readiness.verdict and readiness.verdict.outcome
+    return readiness.state, readiness.outcome or None
 
 
 def test_no_check_is_not_ready(world):
@@ -71,12 +72,12 @@ def now_of(world):
 
 def test_a_fit_retest_is_ready_and_keeps_the_flag_in_view(world):
     world.assessed(at=ago(hours=20), kss=9)
-    flag = world.assessed(at=ago(minutes=50), kss=8)
-    second = world.assessed(at=ago(minutes=25))
+    flag = world.assessed(at=ago(minutes=50), kss=7)
+    second = world.assessed(at=ago(minutes=25), kss=3)
     world.assessed()
     assert state(world) == ("ready", "fit")
-    assert now_of(world).earlier_attempts == (flag, second)
-    assert now_of(world).earlier_flags == (flag,)
+    assert now_of(world).earlier == [str(flag.pk), str(second.pk)]
+    assert now_of(world).group == "retested"
 
 
 @pytest.mark.parametrize("between", [None, "pre_shift", "post_shift"])
@@ -94,8 +95,11 @@ def test_no_run_of_later_checks_undoes_a_stand_down(world, between):
     assert state(world) == ("ready", "fit")
 
 
-def test_a_stand_down_ends_with_its_verdict(world):
-    world.assessed(at=ago(hours=15), kss=9).decisions.create(action="stood_down", decided_by="The manager")
+def test_a_stand_down_ends_as_long_after_the_decision_as_a_verdict_holds(world, wait):
+    decide(world.assessed(at=ago(hours=5), kss=9), "stood_down", "", "The manager")
+    wait(hours=13, minutes=59)
+    assert state(world) == ("held", None)
+    wait(minutes=2)
     world.assessed()
     assert state(world) == ("ready", "fit")
 
@@ -108,10 +112,11 @@ def test_a_stand_down_outlasts_a_shortened_policy(world):
     assert state(world) == ("needs_decision", "fit")
 
 
-def test_rest_and_retest_is_answered_by_a_fit_retest(world):
+def test_rest_and_retest_is_answered_by_a_fit_retest(world, wait):
     decide(world.assessed(at=ago(minutes=30), kss=7), "rest_and_retest", "", "The manager")
     assert state(world) == ("held", "caution")
-    world.assessed()
+    wait(minutes=21)
+    world.assessed(kss=3)
     assert state(world) == ("ready", "fit")
 
 
@@ -126,8 +131,7 @@ def test_a_flag_after_a_shift_needs_a_decision_and_clearing_it_starts_no_shift(w
 def test_a_failed_check_needs_a_decision_for_as_long_as_a_verdict_would_hold(world, hours, expected):
     world.fleet.policy_settings = {"valid_hours": 4}
     world.fleet.save()
-    world.queued(at=ago(hours=hours))
-    world.driver.checks.update(status="failed", lease_until=None)
+    queue.small.give_up(world.queued(at=ago(hours=hours)))
     assert state(world) == (expected, None)
 
 

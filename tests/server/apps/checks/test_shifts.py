@@ -52,9 +52,10 @@ def test_the_forecast_runs_to_the_end_of_the_shift_with_the_nearest_start(world)
     assert datetime.fromisoformat(check.verdict.result["forecast"][-1]["at"]) == shift.end
 
 
-def test_a_given_end_outranks_the_plan_and_a_post_shift_check_takes_none(world):
-    given = plan(world.driver, 0.5).end - timedelta(hours=2)
-    assert world.queued(shift_end=given.isoformat()).case.shift_end == given
+def test_the_later_of_the_given_and_the_planned_end_counts_and_a_post_shift_check_takes_none(world):
+    planned, hour = plan(world.driver, 0.5).end, timedelta(hours=1)
+    assert world.queued(shift_end=(planned - hour).isoformat()).case.shift_end == planned
+    assert world.queued(shift_end=(planned + hour).isoformat()).case.shift_end == planned + hour
     assert world.queued(kind="post_shift").case.shift_end is None
 
 
@@ -89,10 +90,11 @@ def test_the_due_are_those_whose_shift_no_check_covers_soonest_first(world):
 
 
 def test_a_new_shift_reaches_an_open_board_and_costs_no_query(world):
+    plan(world.add_driver("first"), 1)
     page, few = queries_of_board(world)
     for number in range(30):
         plan(world.add_driver(f"d{number}"), 1)
-    assert counts(board(world, {"If-None-Match": page["ETag"]}))["due"] == 30
+    assert counts(board(world, {"If-None-Match": page["ETag"]}))["due"] == 31
     assert len(queries_of_board(world)[1]) == len(few)
 
 

@@ -4,7 +4,6 @@ from contextlib import ExitStack
 import pytest
 
 from fitcheck.server.apps.events import endpoints, outbox
-from fitcheck.server.apps.events.models import EventType
 from tests.server.apps.events.receiver import Receiver
 
 
@@ -52,7 +51,7 @@ def receiver(network, settings):
     return network.receiver()
 
 
-def register(world, url, types=EventType.values):
+def register(world, url, types=("check.completed", "decision.recorded", "drowsiness.detected")):
     return endpoints.register(world.users["admin"], world.fleet, url, types)
 
 

@@ -11,7 +11,7 @@ from fitcheck.server.apps.events import endpoints, feed, transport
 from fitcheck.server.apps.events.models import Attempt, Delivery, Endpoint, Secret
 from tests.server.apps.events.conftest import deliver, register
 from tests.server.apps.events.receiver import held, status
-from tests.server.apps.events.test_feed import happen, read
+from tests.server.apps.events.test_feed import besides_readiness, happen, read
 from tests.servers import PATIENCE_S, eventually
 from workers import tasks
 
@@ -23,7 +23,7 @@ def test_a_verdict_arrives_once_signed_and_as_the_feed_shows_it(world, other_wor
     assert receiver.calls == []
     deliver()
     deliver()
-    [call], [event] = receiver.calls, read(world.api())["results"]
+    [call], [event] = receiver.calls, besides_readiness(read(world.api()))
     assert call.verified(secret) == event
     assert (call.headers["webhook-id"], call.headers["Content-Type"]) == (event["id"], "application/json")
     with pytest.raises(WebhookVerificationError):

@@ -22,8 +22,12 @@ def read(api, **query):
     return reply.json()
 
 
+def besides_readiness(page):
+    return [event for event in page["results"] if event["type"] != "readiness.changed"]
+
+
 def labels(page):
-    return [event["data"]["label"] for event in page["results"]]
+    return [event["data"]["label"] for event in besides_readiness(page)]
 
 
 def test_a_verdict_and_its_decision_are_one_event_each_as_the_api_shows_them(world):
@@ -31,7 +35,7 @@ def test_a_verdict_and_its_decision_are_one_event_each_as_the_api_shows_them(wor
     shown = api.get(f"/api/v1/checks/{check.pk}/").json()
     with transaction.atomic():
         decision = decide(check, "stood_down", "", "A manager")
-    verdict, decided = read(api)["results"]
+    verdict, decided = besides_readiness(read(api))
     assert (verdict["type"], verdict["data"], shown["verdict"]) == ("check.completed", shown, "unfit")
     assert (decided["type"], decided["external_id"]) == ("decision.recorded", "007")
     assert (decided["data"]["id"], decided["data"]["action"]) == (str(decision.pk), "stood_down")
@@ -39,7 +43,7 @@ def test_a_verdict_and_its_decision_are_one_event_each_as_the_api_shows_them(wor
 
 def test_no_physiology_is_in_an_event_even_for_a_health_key(world):
     assert "rmssd" in json.dumps(world.assessed().measurements)
-    text = json.dumps(read(world.api(["read", "health"]))["results"][0])
+    text = json.dumps(read(world.api(["read", "health"]))["results"])
     assert [word for word in ("rmssd", "mean_hr", "beats", world.driver.name) if word in text] == []
 
 
@@ -48,7 +52,7 @@ def test_a_check_that_two_workers_finish_is_one_event(world):
     twin = Check.objects.get(pk=claimed.pk)
     assessment.assess_check(claimed)
     assessment.assess_check(twin)
-    assert Event.objects.count() == 1
+    assert Event.objects.filter(type="check.completed").count() == 1
 
 
 def test_a_failed_check_is_an_event(world):
@@ -56,16 +60,17 @@ def test_a_failed_check_is_an_event(world):
     Check.objects.update(attempts=queue.small.max_attempts, lease_until=timezone.now() - timedelta(seconds=1))
     queue.small.sweep()
     queue.small.sweep()
-    [event] = read(world.api())["results"]
+    [event] = besides_readiness(read(world.api()))
     assert (event["data"]["status"], event["data"]["verdict"]) == ("failed", None)
 
 
 def test_a_decision_that_is_rolled_back_leaves_no_event(world):
     check = world.assessed()
+    before = set(Event.objects.all())
     with transaction.atomic():
         decide(check, "stood_down", "", "A manager")
         transaction.set_rollback(True)
-    assert [event.type for event in Event.objects.all()] == ["check.completed"]
+    assert set(Event.objects.all()) == before
 
 
 def test_publishing_costs_one_query(world, django_assert_num_queries):
@@ -76,6 +81,7 @@ def test_publishing_costs_one_query(world, django_assert_num_queries):
 def test_the_feed_resumes_from_its_cursor_and_holds_one_fleet(world, other_world, monkeypatch):
     monkeypatch.setattr(feed, "BATCH", 2)
     api = world.api()
+    Event.objects.all().delete()  # those of the new drivers
     happen(other_world, "theirs")
     for label in "abcde":
         happen(world, label)
@@ -92,7 +98,7 @@ def test_events_go_with_their_driver_or_check_and_free_no_number(world):
     cursor = read(api)["cursor"]
     leaver.delete()
     check.delete()
-    assert not Event.objects.exists()
+    assert [event.data["state"] for event in Event.objects.all()] == ["no_check"]
     happen(world, "later")
     assert labels(read(api, cursor=cursor)) == ["later"]
 

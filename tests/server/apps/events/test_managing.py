@@ -11,7 +11,7 @@ from tests.server.apps.events.test_feed import happen, labels, read
 
 WEBHOOKS, PAGE, URL = "/api/v1/webhooks/", "/fleet/webhooks/", "https://hooks.test/in?token=private"
 
-ALL_TYPES = ["check.completed", "decision.recorded", "drowsiness.detected"]
+ALL_TYPES = ["check.completed", "decision.recorded", "drowsiness.detected", "readiness.changed"]
 
 
 def post(api, path, headers=None, **body):
@@ -111,7 +111,7 @@ def test_replaying_an_event_before_it_is_numbered_sends_it_once(world, receiver)
     endpoint, secret = register(world, receiver.url)
     post(world.api(), f"{WEBHOOKS}{endpoint.pk}/replay/", event=happen(world).pk)
     deliver()
-    assert [call.verified(secret)["number"] for call in receiver.calls] == [1]
+    assert [call.verified(secret)["number"] for call in receiver.calls] == [2]  # 1 is the new driver
 
 
 def test_the_page_shows_a_secret_once_and_a_reload_makes_no_other(world):

@@ -99,11 +99,11 @@ def test_the_zip_starts_before_recordings_are_read_and_outlives_their_deletion(w
     world.queued()
     reads = []
 
-    def read_and_delete(data, hints):
+    def read_and_delete(function, *args, deadline_s):
         reads.append(Upload.objects.all().delete())
-        return read(data, hints)
+        return function(*args)
 
-    monkeypatch.setattr(download, "read", read_and_delete)
+    monkeypatch.setattr(download.readers, "call", read_and_delete)
     chunks = download.archive(world.driver)
     assert (next(chunks)[:2], reads) == (b"PK", [])
     assert b"".join(chunks).count(b"-rr.csv") == 2  # one file: in its header, and in the directory

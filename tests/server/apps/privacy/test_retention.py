@@ -98,7 +98,7 @@ def test_events_and_webhook_logs_go_after_30_days_unless_they_are_being_replayed
         endpoint.deliveries.create(event=event, due_at=due_at, created_at=ago(days)).attempts.create()
     endpoint.deliveries.create(due_at=None, created_at=ago(31))  # a test message, which has no event
     retention.apply_some()
-    assert {event.type for event in Event.objects.all()} == {"recent", "replayed"}
+    assert {event.type for event in Event.objects.all()} == {"recent", "replayed", "readiness.changed"}
     assert (Delivery.objects.count(), Attempt.objects.count()) == (2, 2)
 
 

@@ -3,12 +3,11 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from fitcheck.server.apps.checks.models import Check, Outcome
-from fitcheck.server.apps.checks.readiness import readiness_of
+from fitcheck.server.apps.checks.models import Check, Group, Outcome
+from fitcheck.server.apps.checks.readiness.store import readiness_of
 from fitcheck.server.apps.drives.models import Drive
 from fitcheck.server.apps.fleets.models import Depot, Fleet
 from fitcheck.server.ops.demo.fleet import NotADemoError, prepare_demo
-from fitcheck.server.pages.board.census import take_census
 
 pytestmark = pytest.mark.slow
 
@@ -17,10 +16,8 @@ def test_each_depot_shows_every_verdict_and_group(db, monkeypatch):
     monkeypatch.setattr("fitcheck.server.ops.demo.days.HISTORY_DAYS", 3)
     prepare_demo(drivers=18)
     for depot in Depot.objects.all():
-        assert {row.verdict.outcome for row in readiness_of(depot.drivers.all()) if row.verdict} == set(
-            Outcome
-        )
-        assert all(take_census(depot).groups.values())
+        assert {row.outcome for row in readiness_of(depot.drivers.all()) if row.outcome} == set(Outcome)
+        assert {row.group for row in readiness_of(depot.drivers.all())} == set(Group)
 
 
 def test_the_history_is_marked_as_simulated_and_a_restart_adds_nothing(db):

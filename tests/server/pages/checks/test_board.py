@@ -31,7 +31,7 @@ def test_flags_come_gravest_first_then_the_unchecked_then_the_fit(world):
     checked("Unmeasured", recording=b"not a recording")
     decide(checked("Held", kss=9), "stood_down", "", "The manager")
     checked("Expired", at=ago(hours=15))
-    world.assessed(checked("Retested", kss=9, at=ago(minutes=30)).driver)
+    world.assessed(checked("Retested", kss=7, at=ago(minutes=30)).driver, kss=3)
     checked("Fit")
     world.add_driver("gone", active=False)
     page = board(world)
@@ -48,7 +48,7 @@ def test_flags_come_gravest_first_then_the_unchecked_then_the_fit(world):
     assert counts(page) == {"decide": 3, "due": 0, "held": 1, "unchecked": 2, "retested": 1, "ready": 1}
     retested = board(world, show="retested")
     assert names(retested) == ["Retested"]
-    assert re.search(r"Earlier:.*Unfit", retested.text, re.DOTALL)
+    assert re.search(r"Earlier:.*Caution", retested.text, re.DOTALL)
 
 
 @pytest.mark.parametrize("kind", ["pre_shift", "post_shift"])
@@ -56,7 +56,7 @@ def test_a_flag_after_a_shift_is_not_hidden_by_a_retest(world, kind):
     world.assessed(kind="post_shift", kss=9, at=ago(minutes=30))
     assert "may be about to drive home" in board(world).text
     world.assessed(kind=kind)
-    assert counts(board(world))["retested"] == 1
+    assert counts(board(world))["decide"] == 1
 
 
 @pytest.mark.parametrize("search", ["åsa", "OBERG asa", "0042"])
@@ -97,7 +97,7 @@ def test_two_thousand_drivers_take_as_many_queries_as_twenty_and_are_paged(world
     _, few = queries_of_board(world)
     add_crowd(world, 1980)
     page, many = queries_of_board(world)
-    assert len(many) == len(few) <= 15
+    assert len(many) == len(few) <= 18
     assert counts(page) == {"decide": 300, "due": 0, "held": 0, "unchecked": 1, "retested": 0, "ready": 1700}
     assert len(names(page)) == 25 + 1 + 25
     assert len(names(board(world, show="decide", page=6))) == 50

@@ -43,8 +43,8 @@ def test_a_fit_retest_does_not_tell_a_stood_down_driver_to_start(world):
 
 
 def test_a_decision_overtaken_by_a_retest_is_refused_in_so_many_words(world):
-    flag = world.assessed(at=ago(minutes=30), kss=9)
-    retest = world.assessed()
+    flag = world.assessed(at=ago(minutes=30), kss=7)
+    retest = world.assessed(kss=3)
     text = post(world, "manager", "decide", flag, action="stood_down", reason="Looks worn out.").text
     for words in ("was not recorded", "Looks worn out.", reverse("check", args=[retest.pk])):
         assert words in text

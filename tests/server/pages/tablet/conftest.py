@@ -1,12 +1,10 @@
 """A paired tablet, spoken to as its page does."""
 
 import json
-from datetime import timedelta
 
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
-from django.utils import timezone
 
 from fitcheck.server.apps.accounts.pairing import start_pairing
 from fitcheck.server.apps.fleets.pins import set_pin
@@ -70,14 +68,3 @@ def _form(recording=..., **answers):
 def device(world):
     give_badge(world.driver)
     return Device(world.depot.tablets.create(name="Gate", model="Slate 10"))
-
-
-@pytest.fixture
-def wait(monkeypatch):
-    """Move Django's clock on."""
-
-    def move_on(**length):
-        now = timezone.now
-        monkeypatch.setattr(timezone, "now", lambda: now() + timedelta(**length))
-
-    return move_on

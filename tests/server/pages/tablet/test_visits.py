@@ -8,7 +8,7 @@ from django.utils import timezone
 
 from fitcheck.server.apps.checks.decisions import decide
 from fitcheck.server.apps.checks.models import Action
-from fitcheck.server.apps.checks.readiness import readiness_for
+from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.simulator import csv_file, noise_file, simulate
 from tests.fleet_fixtures import good_recording, work
 from tests.server.pages.tablet.conftest import Device, give_badge

@@ -11,7 +11,9 @@ from django.db import models
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Depot, Driver, Fleet
+from fitcheck.server.apps.fleets.uniqueness import check_external_id
 from fitcheck.server.pages.office.roster.columns import plain
 from fitcheck.server.pages.office.roster.entries import Entry
 
@@ -106,7 +108,13 @@ def make_plan(fleet: Fleet, entries: list[Entry], options: Options) -> Plan:
             )
             step.errors.append(message % {"name": twin.name, "number": twin.external_id})
         else:
-            _fill(step, fleet, depots, options)
+            try:
+                if step.before is None:
+                    check_external_id(number, fleet.drivers.all())
+            except RefusedError as refusal:
+                step.errors.append(refusal.message)
+            else:
+                _fill(step, fleet, depots, options)
     _refuse_shared_numbers(steps, drivers)
     return Plan(steps, sum(driver.active for number, driver in drivers.items() if number not in listed))
 

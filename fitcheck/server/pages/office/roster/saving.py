@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from django.db import IntegrityError, transaction
 
 from fitcheck.server.apps.audit.log import Act, record
+from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.fleets.models import Depot, Driver, Fleet, Role, User
 from fitcheck.server.apps.fleets.pins import PIN_FIELDS, new_pin, set_pin
 from fitcheck.server.apps.fleets.uniqueness import lock_fleet
@@ -59,6 +60,7 @@ def _write(fleet: Fleet, plan: Plan, hashed: dict[str, Driver]) -> None:
     Driver.objects.bulk_create(
         drivers, update_conflicts=True, unique_fields=["id"], update_fields=IMPORTED + PIN_FIELDS
     )
+    readiness.refresh(*(driver.pk for driver in drivers))
 
 
 def _update_logins(admin: User, plan: Plan) -> None:

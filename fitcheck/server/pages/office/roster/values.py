@@ -6,6 +6,7 @@ from datetime import date
 from typing import TypeVar
 
 from fitcheck.server.pages.office.roster.columns import plain
+from fitcheck.text import is_blank
 
 T = TypeVar("T")
 
@@ -35,7 +36,7 @@ def tidy(cell: str) -> str:
     if not cell.isprintable():
         # Joiners stay: Persian and Indic names are spelled with them.
         cell = "".join(each for each in cell if each.isprintable() or each in "\u200c\u200d").strip()
-    return "" if cell.lower() in PLACEHOLDERS else cell
+    return "" if cell.lower() in PLACEHOLDERS or is_blank(cell) else cell
 
 
 def identifier(cell: str) -> str:
