@@ -22,12 +22,17 @@ from fitcheck.sleepiness.estimate import (
     interval,
     p_sleepy,
 )
-from fitcheck.sleepiness.findings import FIT, VERDICTS, Finding
+from fitcheck.sleepiness.estimate_rules import estimate_findings, overridden, why_not_flagged
+from fitcheck.sleepiness.finding import CAUTION, FIT, UNFIT, VERDICTS, Finding
 from fitcheck.sleepiness.heart import HeartResult
 from fitcheck.sleepiness.model import Model
 from fitcheck.sleepiness.policy import Policy
 from fitcheck.sleepiness.reaction import ReactionResult
 from fitcheck.sleepiness.records import Record
+from fitcheck.sleepiness.sleep_rules import sleep_findings
+
+# Raise it whenever the same case, context, policy and model can give another verdict than before.
+RULES_VERSION = 2
 
 
 @dataclass(frozen=True)
@@ -61,6 +66,7 @@ class Assessment(Record):
     risk_from: datetime | None
     model_version: str
     context: Context = field(default=Context(), compare=False)
+    rules_version: int = 1  # results from before the field existed were all made by version 1
 
     def to_json(self) -> dict[str, Any]:
         """Without the context, which holds heart values and is stored apart."""
@@ -75,8 +81,8 @@ def judge(case: Case, context: Context, policy: Policy, model: Model) -> Assessm
     evidence = gather(case, context, model)
     found = [
         *rules.rating_findings(case),
-        *rules.sleep_findings(case, evidence, policy),
-        *rules.reaction_findings(evidence),
+        *sleep_findings(case, evidence, context, policy, model),
+        *rules.reaction_findings(evidence, context),
         *rules.heart_findings(case, evidence),
         *rules.completeness_findings(case, evidence, policy),
         *rules.doubt_findings(case, policy),
@@ -92,12 +98,16 @@ def judge(case: Case, context: Context, policy: Policy, model: Model) -> Assessm
             found.append(
                 Finding(FIT, "risk_during_shift", f"risk of sleepiness is high from {risk_from:%H:%M}")
             )
-        found += rules.estimate_findings(case, evidence, now, policy, model.calibration)
+        found += estimate_findings(case, evidence, context, now, policy, model)
 
     status = _baseline_status(context.heart) if evidence.heart else None
     if status and status.state == "learning":
         found.append(Finding(FIT, "baseline_learning", status.label))
     found.sort(key=lambda finding: -VERDICTS.index(finding.verdict))
+    if now and p is not None and p >= policy.caution_p and found[0].verdict == FIT:
+        found.insert(0, why_not_flagged(now, p, policy, model))
+    if now and p is not None and p < policy.caution_p and found[0].verdict in (CAUTION, UNFIT):
+        found = [overridden(now) if finding.code == "estimate" else finding for finding in found]
     return Assessment(
         verdict=found[0].verdict,
         kss_estimate=now.kss if now else None,
@@ -114,6 +124,7 @@ def judge(case: Case, context: Context, policy: Policy, model: Model) -> Assessm
         risk_from=risk_from,
         model_version=model.version,
         context=context,
+        rules_version=RULES_VERSION,
     )
 
 
@@ -142,7 +153,7 @@ def _within_reach(case: Case, ordered: list[Case], policy: Policy) -> list[Case]
 
 def _basis(case: Case, evidence: Evidence, now: Estimate | None) -> tuple[str, ...]:
     sources = [part.source for part in now.contributions] if now else []
-    if evidence.test and evidence.test.very_slow and "reaction" not in sources:
+    if evidence.test and (evidence.test.very_slow or evidence.test.long_lapses) and "reaction" not in sources:
         sources.append("reaction")
     return (*sources, "own_rating") if case.kss is not None else tuple(sources)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from fitcheck.sleepiness.baseline import HeartBaseline, heart_baseline
 from fitcheck.sleepiness.case import Case
-from fitcheck.sleepiness.diary import earlier_sleeps
+from fitcheck.sleepiness.diary import earlier_sleeps, habit_h
 from fitcheck.sleepiness.doubts import has_stale_recording
 from fitcheck.sleepiness.features import features
 from fitcheck.sleepiness.model import Model
@@ -35,6 +35,7 @@ class Context(Record):
     ratings: RatingOffset | None = None
     earlier_sleeps: tuple[Sleep, ...] = ()
     learned_kss: float | None = None  # what the model's learned source adds, where it applies
+    habit_h: float | None = None  # the driver's usual sleep
 
 
 def context_for(case: Case, history: Sequence[Case], policy: Policy, model: Model) -> Context:
@@ -47,11 +48,15 @@ def context_for(case: Case, history: Sequence[Case], policy: Policy, model: Mode
     )
     if policy.require_fresh_recording:
         for_heart = [check for check in for_heart if not has_stale_recording(check)]
+    inherited, habit = earlier_sleeps(case, recent), habit_h(recent)
     return Context(
         heart=heart_baseline(case, for_heart, policy.baseline_kind, model.heart),
-        reaction=reaction_baseline(case, since_reset) if case.reaction_test else None,
-        ratings=rating_offset(case, recent, model),
-        earlier_sleeps=earlier_sleeps(case, recent),
+        reaction=reaction_baseline(case, since_reset, inherited, model.reaction)
+        if case.reaction_test
+        else None,
+        ratings=rating_offset(case, recent, model, habit),
+        earlier_sleeps=inherited,
+        habit_h=habit,
         learned_kss=_learned_kss(case, recent, policy, model),
     )
 

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from datetime import datetime
+from math import inf
+from statistics import median
 
 from fitcheck.sleepiness.case import Case
 from fitcheck.sleepiness.sleeps import Sleep
@@ -17,6 +19,14 @@ USUAL_DAY_H = 16
 # ...or when it follows so soon that no night's sleep fits between, so a retest cannot drop a bad night.
 NO_ROOM_FOR_SLEEP_H = 4
 USUAL_NIGHT_H = 8
+
+# A sleep counts as "last night's" if it ended within this many hours of the check...
+LAST_NIGHT_WITHIN_H = {"pre_shift": 18, "post_shift": 20}
+# ...but from this hour on, a check before a shift starts a new day, and yesterday morning's sleep is too old.
+NEW_DAY_FROM_H, MORNING_UNTIL_H = 1, 11
+# The habit is the median of this many of the latest nights. Until there are three, an ordinary one is added.
+HABIT_NIGHTS, NIGHTS_FOR_HABIT = 10, 3
+MAIN_SLEEP_H = 3  # a shorter one is a nap, and does not begin a new waking day
 
 # A check counts as rested, and may feed a baseline, within these limits.
 RESTED_KSS = 6
@@ -57,17 +67,71 @@ def _reaches(report: Case, last: Sleep, following: Sleep) -> bool:
     return next_day or following.end - report.at <= (NO_ROOM_FOR_SLEEP_H + USUAL_NIGHT_H) * HOUR
 
 
-def slept_48h(sleeps: Sequence[Sleep], at: datetime) -> float:
-    """Hours of sleep in the last 48, granting a full night on each day before the first known sleep."""
-    first = sleeps[0]
-    wakings = [first.end - days * 24 * HOUR for days in (2, 1)]
-    assumed = [Sleep(end - USUAL_NIGHT_H * HOUR, end) for end in wakings]
-    return hours_slept([*assumed, *sleeps], at, 48)
+def last_night_since(at: datetime, kind: str) -> datetime:
+    """The sleeps that end after this moment are last night's, with any naps."""
+    since = at - LAST_NIGHT_WITHIN_H[kind] * HOUR
+    if kind == "pre_shift" and at.hour >= NEW_DAY_FROM_H:
+        return max(since, at.replace(hour=MORNING_UNTIL_H, minute=0, second=0, microsecond=0) - 24 * HOUR)
+    return since
+
+
+def last_night_h(sleeps: Sequence[Sleep], case: Case) -> float:
+    """What the short-sleep rule counts. A plain 24 h would, at 04:00, take in the end of the night before."""
+    since = last_night_since(case.at, case.kind)
+    return sum((sleep.end - sleep.start for sleep in sleeps if sleep.end > since), 0 * HOUR) / HOUR
+
+
+def habit_h(earlier: Sequence[Case]) -> float | None:
+    """The driver's usual sleep, from their first report of each waking day. None without any."""
+    nights: list[float] = []
+    counted_until_h = -inf
+    for report in earlier:
+        if (
+            report.sleeps
+            and report.at_h > counted_until_h
+            and (night_h := last_night_h(report.sleeps, report))
+        ):
+            nights.append(night_h)
+            counted_until_h = report.at_h + USUAL_DAY_H
+    usual = [USUAL_NIGHT_H] * (len(nights) < NIGHTS_FOR_HABIT)
+    return round(median(nights[-HABIT_NIGHTS:] + usual), 2) if nights else None
+
+
+def slept_48h(sleeps: Sequence[Sleep], at: datetime, habit_h: float | None = None) -> float:
+    """Hours of sleep in the last 48, granting the habit on each day before the first known sleep."""
+    night = min(habit_h or USUAL_NIGHT_H, USUAL_NIGHT_H) * HOUR
+    wakings = [sleeps[0].end - days * 24 * HOUR for days in (2, 1)]
+    return hours_slept([*(Sleep(end - night, end) for end in wakings), *sleeps], at, 48)
+
+
+def woke_at(sleeps: Sequence[Sleep]) -> datetime:
+    """The end of the latest main sleep or, with only naps, of the first one."""
+    main = (sleep for sleep in reversed(sleeps) if sleep.end - sleep.start >= MAIN_SLEEP_H * HOUR)
+    return next(main, sleeps[0]).end
+
+
+def is_same_waking_day(earlier: Case, case: Case, sleeps: Sequence[Sleep]) -> bool:
+    """`sleeps` are those known at `case`."""
+    if sleeps:
+        woke = woke_at(sleeps)
+        # After a night awake, the ordinary day before it is still another day.
+        day_before = case.at - woke > 24 * HOUR and earlier.at - woke <= RESTED_AWAKE_H * HOUR
+        return earlier.at >= woke and not day_before
+    apart_h = case.at_h - earlier.at_h
+    same_shift = (earlier.kind, case.kind) == ("pre_shift", "post_shift")
+    spans_night = (earlier.at - 3 * HOUR).date() < (case.at - 3 * HOUR).date()  # it takes in 03:00
+    return apart_h <= USUAL_DAY_H and (same_shift or not spans_night or apart_h < RESTED_SLEEP_H + 1)
+
+
+def slept_well(case: Case) -> bool:
+    """Whether the check is before a shift, and any reported sleep is enough to take it as their normal."""
+    state = case.own_sleep_state
+    enough = state is None or (
+        last_night_h(case.sleeps, case) >= RESTED_SLEEP_H and state.awake_h <= RESTED_AWAKE_H
+    )
+    return case.kind == "pre_shift" and enough
 
 
 def is_rested(case: Case) -> bool:
     """Whether nothing that the driver reported speaks against taking this check as their normal."""
-    if case.kind != "pre_shift" or (case.kss or 0) > RESTED_KSS:
-        return False
-    state = case.own_sleep_state
-    return state is None or (state.slept_24h >= RESTED_SLEEP_H and state.awake_h <= RESTED_AWAKE_H)
+    return (case.kss or 0) <= RESTED_KSS and slept_well(case)

@@ -8,6 +8,7 @@ from fitcheck.sleepiness.case import Case
 from fitcheck.sleepiness.context import Context
 from fitcheck.sleepiness.heart import HeartResult, read_heart
 from fitcheck.sleepiness.model import Calibration, Model
+from fitcheck.sleepiness.ratings import RatingOffset
 from fitcheck.sleepiness.reaction import ReactionResult, reaction_kss, read_reactions
 from fitcheck.sleepiness.records import Record
 from fitcheck.sleepiness.robust import clamp, logistic
@@ -59,7 +60,7 @@ class Estimate:
 
     @property
     def lasting_kss(self) -> float:
-        """Without sleep inertia. Thresholds apply to this, or less sleep could earn a better verdict."""
+        """Without sleep inertia."""
         return on_scale(self.total - self.inertia_kss)
 
     def added_by(self, *sources: str) -> float:
@@ -80,7 +81,7 @@ def gather(case: Case, context: Context, model: Model) -> Evidence:
     if case.log_hrv and case.measurements and context.heart:
         heart = read_heart(case.measurements, context.heart, model.heart)
     reaction = read_reactions(test, context.reaction, model.reaction) if test else None
-    return Evidence(sleeps, sleep_state(sleeps, case.at), test, reaction, heart)
+    return Evidence(sleeps, sleep_state(sleeps, case.at, context.habit_h), test, reaction, heart)
 
 
 def estimate(case: Case, evidence: Evidence, context: Context, model: Model) -> Estimate:
@@ -102,16 +103,19 @@ def estimate(case: Case, evidence: Evidence, context: Context, model: Model) -> 
     if evidence.heart:
         parts["heart"] = evidence.heart.kss
 
-    spread = model.ratings
-    personal = (
-        context.ratings.variance if context.ratings else spread.person + spread.time_of_day + spread.drift
-    )
-    variance = spread.noise + personal + (0 if evidence.state else spread.unknown_sleep)
+    variance = rating_sd(context.ratings, evidence.state, model) ** 2
     if model.learned and context.learned_kss is not None:
         parts["fleet_model"] = context.learned_kss
         variance -= model.learned.explained
     contributions = tuple(Contribution(source, round(kss, 3)) for source, kss in parts.items())
     return Estimate(contributions, sqrt(variance), groggy)
+
+
+def rating_sd(offset: RatingOffset | None, state: SleepState | None, model: Model) -> float:
+    """Of a rating around the estimate. Without an offset, that of a driver whom we do not know."""
+    spread = model.ratings
+    personal = offset.variance if offset else spread.person + spread.time_of_day + spread.drift
+    return sqrt(spread.noise + personal + (0 if state else spread.unknown_sleep))
 
 
 def on_scale(kss: float) -> float:

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitcheck.sleepiness.case import Case
+from fitcheck.sleepiness.diary import RESTED_KSS
 from fitcheck.sleepiness.model import Model, RatingModel
 from fitcheck.sleepiness.records import Record
-from fitcheck.sleepiness.three_process import expected_kss
+from fitcheck.sleepiness.three_process import expected_kss, is_short, sleep_state
 from fitcheck.sleepiness.times import clock_hour
 
 # Ratings this many clock hours apart share 61 % of the time-of-day part.
@@ -27,28 +28,35 @@ class RatingOffset(Record):
     kss: float
     variance: float  # what is still unknown about the offset
     count: int
+    sleepy_kss: float = 0  # what the ratings of 7 or more add: all that a verdict uses
 
 
-def rating_offset(case: Case, earlier: Sequence[Case], model: Model) -> RatingOffset | None:
+def rating_offset(
+    case: Case, earlier: Sequence[Case], model: Model, habit_h: float | None = None
+) -> RatingOffset | None:
     rated = [check for check in earlier if check.kss is not None]
     if not rated:
         return None
-    departures = np.array([departure(check, model) for check in rated])
+    departures = np.array([departure(check, model, habit_h) for check in rated])
     shared = covariance([*rated, case], model.ratings)
     noise = [model.ratings.noise + (0 if check.sleeps else model.ratings.unknown_sleep) for check in rated]
     with_now = shared[-1, :-1]
     weights = np.linalg.solve(shared[:-1, :-1] + np.diag(noise), with_now)
+    sleepy = [(check.kss or 0) > RESTED_KSS for check in rated]
     return RatingOffset(
         kss=round(float(weights @ departures), 4),
         variance=round(float(shared[-1, -1] - weights @ with_now), 4),
         count=len(rated),
+        sleepy_kss=round(max(float(weights @ np.where(sleepy, departures, 0)), 0), 4),
     )
 
 
-def departure(check: Case, model: Model) -> float:
+def departure(check: Case, model: Model, habit_h: float | None = None) -> float:
     """The check's rating less that of an average person with the same sleep."""
     assert check.kss is not None
-    return check.kss - expected_kss(check.own_sleep_state, clock_hour(check.at), model.sleep)
+    # With the same habit as in the estimate, or short sleep would count twice.
+    state = sleep_state(check.sleeps, check.at, habit_h) if is_short(habit_h) else check.own_sleep_state
+    return check.kss - expected_kss(state, clock_hour(check.at), model.sleep)
 
 
 def covariance(checks: Sequence[Case], model: RatingModel) -> NDArray[np.float64]:

@@ -2,32 +2,35 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from math import exp, log, sqrt
-from statistics import median
+from statistics import NormalDist, fmean, median_high
 
 from fitcheck.sleepiness.case import Case
-from fitcheck.sleepiness.diary import is_rested
-from fitcheck.sleepiness.model import ReactionModel
+from fitcheck.sleepiness.diary import is_rested, is_same_waking_day, slept_well
+from fitcheck.sleepiness.model import ReactionModel, shipped_model
 from fitcheck.sleepiness.records import Record
-from fitcheck.sleepiness.robust import clamp, day_to_day_sd, logistic
+from fitcheck.sleepiness.robust import clamp, logistic
+from fitcheck.sleepiness.sleeps import Sleep
 from fitcheck.sleepiness.taps import ReactionTest
 
-# From this many rested tests on, a slow one is kept out of the baseline.
+# From this many rested tests on, the tablet takes a driver's baseline as learnt.
 TESTS_TO_KNOW_SLOW = 3
 # On phones, two tests of a rested person differ by about 11 %; each test carries half of that variance.
-PAIR_SD = 0.11
+PAIR_SD, PHONE_TEST_TAPS = 0.11, 28
 TEST_SD = PAIR_SD / sqrt(2)
 # The length of the tests in the public data. A shorter one is noisier and counts for less.
 FULL_TEST_RESPONSES = 45
-# One rested test in twenty is this many SDs slow.
-SLOW_Z = 1.645
-# Slowing below this (20 % longer reaction times) is never flagged, however steady the driver.
-LEAST_FLAGGED_SLOWING = log(1.2)
+# That spread counts as this many of the driver's own tests. Their own may be from half to 1.5 times as wide:
+# a run of like tests must not make an ordinary one look slow, and erratic tapping must not buy a wide limit.
+PRIOR_TESTS, OWN_SD_RANGE = 5, (TEST_SD / 2, 1.5 * TEST_SD)
+# The share of rested tests that may be flagged: against one earlier test, and against many.
+FIRST_FALSE_ALARMS, FEWEST_FALSE_ALARMS = 0.045, 0.01
+# A test this many SDs slower than the driver's others was no rested one, whatever they reported.
+OUTLIER_Z = 2.5
+# The slowest rested test in the public data, with the 80 ms that a touch screen can add: about 525 ms.
+SLOWEST_BASELINE_PER_S = 1.9
 # Beyond these, a larger change says no more. Being quick says less than being slow: practice does it too.
 SLOWING_RANGE = (-0.15, 0.7)
-# A retry after a bad recording sends the same test again. It counts once, and is not its own baseline.
-RETRY_WITHIN_H = 1
 # Assumed, not fitted: the chance of a sleepless night before the test is seen.
 SLEEPLESS_PRIOR_REPORTED, SLEEPLESS_PRIOR_UNKNOWN = 0.15, 0.3
 
@@ -39,6 +42,10 @@ class ReactionBaseline(Record):
     count: int
     rested: bool = True  # False when the driver has only ever been tested tired
 
+    @property
+    def implausibly_slow(self) -> bool:
+        return self.speed_per_s < SLOWEST_BASELINE_PER_S
+
 
 @dataclass(frozen=True)
 class ReactionResult(Record):
@@ -46,29 +53,41 @@ class ReactionResult(Record):
     false_starts: int
     slowing: float | None  # ln(usual speed / speed); None without a baseline
     slower_than_usual: bool
+    limit: float | None = None  # the slowing from which this test is flagged
 
 
-def reaction_baseline(case: Case, earlier: Sequence[Case]) -> ReactionBaseline | None:
-    """From the valid tests on the same tablet model, `earlier` being oldest first."""
-    rested: list[float] = []
-    tired: list[float] = []
-    for check, later in pairwise([*earlier, case]):
-        if check.reaction_ms == later.reaction_ms and later.at_h - check.at_h < RETRY_WITHIN_H:
-            continue
-        test = check.reaction_test if check.device == case.device else None
-        if test is None or not test.valid or test.very_slow:
-            continue
-        log_speed = log(test.speed_per_s)
-        if not is_rested(check):
-            tired.append(log_speed)
-        # A slow test is itself a sign of not being rested, whatever the driver reported.
-        elif len(rested) < TESTS_TO_KNOW_SLOW or median(rested) - log_speed < LEAST_FLAGGED_SLOWING:
-            rested.append(log_speed)
-    values = rested or tired
-    if not values:
+def reaction_baseline(
+    case: Case, earlier: Sequence[Case], inherited: Sequence[Sleep] = (), model: ReactionModel | None = None
+) -> ReactionBaseline | None:
+    """From the valid tests of earlier waking days on the same tablet model, `earlier` being oldest first.
+
+    Ratings do not choose the tests, or a driver who always rated low would get a slower baseline.
+    """
+    sleeps = (*inherited, *case.sleeps)
+    # A retry after a bad recording sends the same test again, which counts once.
+    distinct = {
+        (check.at.date(), check.reaction_ms): check for check in earlier if check.device == case.device
+    }
+    usable = [
+        (check, test)
+        for check in distinct.values()
+        if (test := check.reaction_test) and test.valid and not (test.very_slow or test.long_lapses)
+        if not is_same_waking_day(check, case, sleeps)
+    ]
+    tests = [(check, test) for check, test in usable if slept_well(check)] or usable
+    if not tests:
         return None
-    spread = day_to_day_sd(values, TEST_SD) * sqrt(1 + 1 / len(values))
-    return ReactionBaseline(round(exp(median(values)), 4), round(spread, 4), len(values), bool(rested))
+    middle = median_high(test.speed_per_s for _, test in tests)
+    outlier = OUTLIER_Z * TEST_SD * sqrt(1 + 1 / max(len(tests) - 1, 1))
+    tests = [(check, test) for check, test in tests if log(middle / test.speed_per_s) < outlier]
+    values, count = [log(test.speed_per_s) for _, test in tests], len(tests)
+    centre = fmean(values)
+    squares = sum((value - centre) ** 2 for value in values)
+    sd = clamp(sqrt((PRIOR_TESTS * TEST_SD**2 + squares) / (PRIOR_TESTS + count - 1)), *OWN_SD_RANGE)
+    by_length = fmean(_length_variance(test, model or shipped_model().reaction) for _, test in tests)
+    spread = sqrt(sd**2 + max(sd**2 + by_length, 0) / count)
+    rested = any(is_rested(check) for check, _ in tests)
+    return ReactionBaseline(round(exp(centre), 4), round(spread, 4), count, rested)
 
 
 def read_reactions(
@@ -77,12 +96,16 @@ def read_reactions(
     speed = test.scored_speed_per_s
     if baseline is None:
         return ReactionResult(round(speed, 3), test.false_starts, None, slower_than_usual=False)
-    slowing = log(baseline.speed_per_s / max(speed, 0.01))
-    if test.false_starts or not test.valid or not baseline.rested:
+    slowing = log(max(baseline.speed_per_s, SLOWEST_BASELINE_PER_S) / max(speed, 0.01))
+    if test.false_starts or not test.valid or not baseline.rested or baseline.implausibly_slow:
         # Speed won by guessing, or against a tired self, is no sign of being alert. Slowness still counts.
         slowing = max(slowing, 0.0)
-    limit = max(LEAST_FLAGGED_SLOWING, SLOW_Z * sqrt(baseline.spread**2 + _short_test_variance(test, model)))
-    return ReactionResult(round(speed, 3), test.false_starts, round(slowing, 4), slowing >= limit - 1e-4)
+    false_alarms = max(FIRST_FALSE_ALARMS / sqrt(baseline.count), FEWEST_FALSE_ALARMS)
+    variance = baseline.spread**2 + _length_variance(test, model)
+    limit = NormalDist().inv_cdf(1 - false_alarms) * sqrt(max(variance, OWN_SD_RANGE[0] ** 2))
+    return ReactionResult(
+        round(speed, 3), test.false_starts, round(slowing, 4), slowing >= limit, round(limit, 4)
+    )
 
 
 def reaction_kss(
@@ -109,3 +132,8 @@ def _chance_sleepless(slowing: float, prior: float, model: ReactionModel) -> flo
 
 def _short_test_variance(test: ReactionTest, model: ReactionModel) -> float:
     return model.response_sd**2 * max(1 / test.taps - 1 / FULL_TEST_RESPONSES, 0)
+
+
+def _length_variance(test: ReactionTest, model: ReactionModel) -> float:
+    """The noise that this test has beyond a phone test's. It is negative for a longer one."""
+    return model.response_sd**2 * (1 / test.taps - 1 / PHONE_TEST_TAPS)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 from fitcheck.sleepiness.records import Record
 
@@ -22,3 +22,9 @@ def merged(sleeps: Iterable[Sleep]) -> tuple[Sleep, ...]:
         else:
             result.append(sleep)
     return tuple(result)
+
+
+def slept_between(sleeps: Iterable[Sleep], start: datetime, end: datetime) -> timedelta:
+    """As an exact duration, so that pieces which make 4 h are not 3.9999 h."""
+    inside = (sleep for sleep in sleeps if sleep.end > start and sleep.start < end)
+    return sum((min(sleep.end, end) - max(sleep.start, start) for sleep in inside), timedelta())

@@ -12,6 +12,8 @@ FEWEST_RESPONSES = 3
 LARGEST_FALSE_SHARE = 0.25
 # About 670 ms: far slower than any test in the public data (2.25 /s), so it needs no baseline.
 VERY_SLOW_PER_S = 1.5
+# A response this late is a lapse that would cover 70 m of motorway. It is in 1 of 106 rested public tests.
+LONG_LAPSE_MS = 3000
 
 
 @dataclass(frozen=True)
@@ -19,6 +21,7 @@ class ReactionTest:
     responses: int
     false_starts: int
     speed_per_s: float  # the mean of 1 / RT over the true responses
+    long_lapses: int = 0
 
     @property
     def taps(self) -> int:
@@ -43,4 +46,7 @@ def score_taps(reaction_ms: Sequence[float], false_starts: int) -> ReactionTest 
         return None
     speeds = [1000 / max(time, FASTEST_MS) for time in reaction_ms if time >= FALSE_START_MS]
     too_soon = len(reaction_ms) - len(speeds)
-    return ReactionTest(len(speeds), false_starts + too_soon, sum(speeds) / len(speeds) if speeds else 0.0)
+    speed = sum(speeds) / len(speeds) if speeds else 0.0
+    return ReactionTest(
+        len(speeds), false_starts + too_soon, speed, sum(t >= LONG_LAPSE_MS for t in reaction_ms)
+    )

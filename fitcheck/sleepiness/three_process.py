@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from functools import lru_cache
 from math import cos, exp, sin, tau
 
+from fitcheck.sleepiness.body_clock import delay_h
 from fitcheck.sleepiness.model import SleepModel
-from fitcheck.sleepiness.sleeps import Sleep
+from fitcheck.sleepiness.sleeps import Sleep, slept_between
 from fitcheck.sleepiness.times import HOUR
 
 # Process S, the alertness reserve: it drains while awake and refills during sleep.
@@ -23,6 +25,8 @@ PUBLISHED_KSS_AT_ZERO, PUBLISHED_KSS_PER_UNIT = 9.68, -0.46
 # and sleep under Dawson and McCulloch's 5 h in 24 may cost more than S says.
 EVENING_ALERTNESS = 10
 ENOUGH_SLEEP_H = 5
+# A doze too short for deep sleep leaves less grogginess, in proportion to its length. Our own choice.
+FULL_INERTIA_AFTER_H = 1 / 6
 
 
 @dataclass(frozen=True)
@@ -32,25 +36,44 @@ class SleepState:
     s_at_waking: float
     awake_h: float
     slept_24h: float
+    delay_h: float = 0  # how far the body clock runs behind the wall clock
+    inertia_share: float = 1
 
 
-def sleep_state(sleeps: Sequence[Sleep], at: datetime) -> SleepState | None:
-    """`sleeps` are in order and do not overlap. None when there are none."""
+def sleep_state(sleeps: Sequence[Sleep], at: datetime, habit_h: float | None = None) -> SleepState | None:
+    """`sleeps` are in order and do not overlap. None when there are none.
+
+    `habit_h` is the driver's usual sleep, which the unknown nights before the first are taken not to exceed.
+    """
     if not sleeps:
         return None
-    s, woke = BEDTIME_S, sleeps[0].start
+    s, woke = _bedtime_s(habit_h), sleeps[0].start
     for sleep in sleeps:
         s = s_awake(s, (sleep.start - woke) / HOUR)
         s = s_asleep(s, (sleep.end - sleep.start) / HOUR)
         woke = sleep.end
-    return SleepState(s, (at - woke) / HOUR, hours_slept(sleeps, at, 24))
+    inertia_share = min((woke - sleeps[-1].start) / HOUR / FULL_INERTIA_AFTER_H, 1)
+    return SleepState(s, (at - woke) / HOUR, hours_slept(sleeps, at, 24), delay_h(sleeps, at), inertia_share)
+
+
+def is_short(habit_h: float | None) -> bool:
+    """Whether the habit leaves less reserve at bedtime than an ordinary day does."""
+    return _bedtime_s(habit_h) < BEDTIME_S
+
+
+@lru_cache(maxsize=256)
+def _bedtime_s(habit_h: float | None) -> float:
+    """After a week of nights of this length, and never more than after an ordinary day."""
+    s = BEDTIME_S
+    if habit_h is None:
+        return s
+    for _ in range(7):
+        s = s_awake(s_asleep(s, habit_h), 24 - habit_h)
+    return min(s, BEDTIME_S)
 
 
 def hours_slept(sleeps: Sequence[Sleep], at: datetime, window_h: float) -> float:
-    since = at - window_h * HOUR
-    overlaps = (sleep.end - max(sleep.start, since) for sleep in sleeps if sleep.end > since)
-    # Summed as exact durations, so that pieces which make 4 h are not 3.9999 h.
-    return sum(overlaps, 0 * HOUR) / HOUR
+    return slept_between(sleeps, at - window_h * HOUR, at) / HOUR
 
 
 def s_awake(s: float, awake_h: float) -> float:
@@ -90,14 +113,14 @@ def terms(state: SleepState | None, clock_h: float, later_h: float = 0) -> dict[
             "sin_12h": sin(2 * angle),
         }
         return {"constant": 1.0, **waves}
-    awake_h = state.awake_h + later_h
-    s, c, u = s_awake(state.s_at_waking, awake_h), circadian(clock_h), ultradian(clock_h)
+    awake_h, body_h = state.awake_h + later_h, clock_h - state.delay_h
+    s, c, u = s_awake(state.s_at_waking, awake_h), circadian(body_h), ultradian(body_h)
     return {
         "constant": 1.0,
         "reserve": s,
         "circadian": c,
         "ultradian": u,
-        "inertia": inertia(awake_h),
+        "inertia": state.inertia_share * inertia(awake_h),
         "depletion": max(EVENING_ALERTNESS - (s + c + u), 0),
         "shortfall": max(ENOUGH_SLEEP_H - state.slept_24h, 0),
     }
@@ -114,7 +137,14 @@ def expected_kss(state: SleepState | None, clock_h: float, model: SleepModel, la
 
 def inertia_kss(state: SleepState | None, model: SleepModel, later_h: float = 0) -> float:
     """The part of `expected_kss` that is grogginess after waking."""
-    return model.with_sleep_times.get("inertia", 0) * inertia(state.awake_h + later_h) if state else 0.0
+    if state is None:
+        return 0.0
+    return model.with_sleep_times.get("inertia", 0) * state.inertia_share * inertia(state.awake_h + later_h)
+
+
+def lasting_kss(state: SleepState | None, clock_h: float, model: SleepModel, later_h: float = 0) -> float:
+    """Without grogginess. Limits apply to this, or waking earlier could earn a better verdict."""
+    return expected_kss(state, clock_h, model, later_h) - inertia_kss(state, model, later_h)
 
 
 def published_kss(state: SleepState, clock_h: float) -> float:

@@ -41,9 +41,9 @@ def test_a_night_awake_is_no_milder_than_in_the_published_model(clock):
 @pytest.mark.parametrize(
     ("start", "verdict", "text"),
     [
-        ("03:01", "unfit", "3 h 59 min of sleep in the last 24 h"),
-        ("03:00", "caution", "4 h of sleep in the last 24 h"),
-        ("02:30", "caution", "4 h 30 min of sleep in the last 24 h"),
+        ("03:01", "unfit", "3 h 59 min of sleep in the last 24 h (unfit below 4 h)"),
+        ("03:00", "caution", "4 h of sleep in the last 24 h (caution below 5 h)"),
+        ("02:30", "caution", "4 h 30 min of sleep in the last 24 h (caution below 5 h)"),
         ("02:00", "fit", "5 h of sleep in the last 24 h"),
     ],
 )
@@ -53,7 +53,7 @@ def test_sleep_in_the_last_24_hours_sets_the_least_verdict(start, verdict, text)
 
 
 def test_no_sleep_is_said_plainly():
-    assert "no sleep in the last 24 h" in texts(result(case(sleeps=[night(19)])))
+    assert "no sleep in the last 24 h (unfit below 4 h)" in texts(result(case(sleeps=[night(19)])))
 
 
 def test_split_sleep_adds_up():
@@ -91,7 +91,7 @@ def test_grogginess_raises_the_estimate_and_is_named():
 def test_two_short_nights_are_joined_across_checks():
     yesterday, today = (case(day, sleeps=[sleep(day, "01:30", "07:00")]) for day in (19, 20))
     assert result(today).verdict == "fit"
-    assert texts(result(today, [yesterday]))[0] == "11 h of sleep in the last 48 h"
+    assert texts(result(today, [yesterday]))[0] == "11 h of sleep in the last 48 h (caution below 12 h)"
 
 
 def test_an_unreported_night_is_not_a_sleepless_one():
@@ -114,7 +114,7 @@ def test_a_later_report_corrects_an_earlier_one():
 def test_a_clock_change_counts_real_hours(date, slept):
     sleeps = [{"start": f"{date}T01:00", "end": f"{date}T05:30"}]
     check = case(at=f"{date}T08:00", time_zone="Europe/Vienna", sleeps=sleeps)
-    assert f"{slept} of sleep in the last 24 h" in texts(result(check))
+    assert texts(result(check))[0].startswith(f"{slept} of sleep in the last 24 h")
 
 
 def test_the_body_clock_follows_the_named_zone():
@@ -136,7 +136,7 @@ def test_the_forecast_names_when_risk_crosses_the_threshold():
     assert datetime(2026, 3, 20, 23) <= assessment.risk_from <= datetime(2026, 3, 21, 2)
     assert all((point.p_sleepy >= 0.4) == (point.at >= assessment.risk_from) for point in assessment.forecast)
     assert f"risk of sleepiness is high from {assessment.risk_from:%H:%M}" in texts(assessment)
-    assert texts(assessment)[0].startswith("awake for 22 h 30 min by the end of the shift, on 16 h")
+    assert texts(assessment)[0].startswith("too little sleep for this shift, which ends 22 h 30 min after")
 
 
 def test_a_day_shift_has_no_risky_hour():
@@ -151,8 +151,8 @@ def test_the_forecast_follows_a_clock_change():
 
 def test_sleep_that_is_partly_assumed_is_not_given_to_the_minute():
     assessment = result(case(sleeps=[sleep(20, "03:59", "07:00")]))
-    assert "3 h 1 min of sleep in the last 24 h" in texts(assessment)
-    assert "about 11 h of sleep in the last 48 h" in texts(assessment)
+    assert "3 h 1 min of sleep in the last 24 h (unfit below 4 h)" in texts(assessment)
+    assert "about 11 h of sleep in the last 48 h (caution below 12 h)" in texts(assessment)
 
 
 def test_the_hour_alone_never_names_a_risky_time():

@@ -20,7 +20,7 @@ from fitcheck.sleepiness import (
     shipped_model,
 )
 from fitcheck.sleepiness.model import RatingModel
-from tests.sleepiness.builders import case, codes, heart, night, result, sleep, texts, when
+from tests.sleepiness.builders import case, codes, heart, night, result, sleep, when
 
 IRREGULAR = {"status": "unusable", "reason": "irregular_rhythm", "message": "The rhythm is irregular."}
 
@@ -98,7 +98,7 @@ def test_the_fleets_thresholds_apply():
 
 def test_the_gravest_reason_comes_first():
     assessment = result(case(sleeps=[sleep(20, "04:00", "07:00")], kss=7, measurements=IRREGULAR))
-    assert texts(assessment)[:2] == ["3 h of sleep in the last 24 h", "own rating 7 of 9: sleepy"]
+    assert codes(assessment)[:2] == ["short_sleep_24h", "own_rating"]
 
 
 def test_the_contributions_add_up_to_the_estimate():

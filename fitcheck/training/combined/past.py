@@ -20,7 +20,11 @@ class Past:
 
     def context_under(self, refit: Model) -> Context:
         """What `context_for` gives, without working out the baselines again."""
-        return replace(self.context, ratings=rating_offset(self.case, self.recent, refit), learned_kss=None)
+        return replace(
+            self.context,
+            ratings=rating_offset(self.case, self.recent, refit, self.context.habit_h),
+            learned_kss=None,
+        )
 
 
 def past_checks(table: Table) -> list[Past]:
