@@ -13,6 +13,8 @@ from django.test import Client
 from django.urls import reverse
 
 from fitcheck.cli.startup import start_django
+from fitcheck.server.apps.checks.current_model import stored_model
+from fitcheck.sleepiness.assessment import RULES_VERSION
 from tests.backups.clock import set_clock
 from tests.backups.releases import Release
 
@@ -107,6 +109,9 @@ def recordings_and_models_work():
         assert again == pytest.approx(upload.duty_check.measurements["hrv"]["mean_hr_bpm"], abs=1)
     assert len({verdict.model_version for verdict in Verdict.objects.all()}) > 1
     for verdict in Verdict.objects.all():
+        assert stored_model(verdict.model_version).version == verdict.model_version
+        if verdict.rules_version < RULES_VERSION:  # its values are compared, and its page is opened
+            continue
         again = reproduce(verdict).to_json()
         for name in ("verdict", "kss_estimate", "p_sleepy"):
             assert again[name] == pytest.approx(verdict.result[name]), name

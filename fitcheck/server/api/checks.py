@@ -98,6 +98,7 @@ class CheckSerializer(serializers.Serializer[Check]):
     forecast = ForecastPointSerializer(many=True, **_result("forecast"))
     risk_from = serializers.DateTimeField(**_result("risk_from"))
     model_version = serializers.CharField(**_result("model_version"))
+    rules_version = serializers.IntegerField(source="verdict.rules_version", allow_null=True)
     failure = serializers.SerializerMethodField()
 
     def get_failure(self, check: Check) -> str | None:

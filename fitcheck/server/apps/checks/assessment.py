@@ -14,6 +14,7 @@ from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.checks.reuse import note_reuse
 from fitcheck.server.apps.checks.signals import check_finished
 from fitcheck.sleepiness import Assessment, Context, Policy, assess, judge
+from fitcheck.sleepiness.assessment import RULES_VERSION
 
 
 def assess_check(check: Check) -> None:
@@ -52,6 +53,10 @@ def assess_check(check: Check) -> None:
 
 def reproduce(verdict: Verdict) -> Assessment:
     """Judge again from what was stored alone, whatever has since happened to the history or the policy."""
+    if verdict.rules_version != RULES_VERSION:
+        raise ValueError(
+            f"The verdict is from version {verdict.rules_version} of the rules, which is not kept."
+        )
     model = stored_model(verdict.model_version)
     context, policy = Context.from_json(verdict.context), Policy.from_json(verdict.policy)
     return judge(verdict.duty_check.case, context, policy, model)

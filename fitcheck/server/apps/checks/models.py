@@ -11,7 +11,7 @@ from isal import isal_zlib
 from fitcheck.recordings import Hints
 from fitcheck.server.apps.checks.sources import SOURCE_NAMES
 from fitcheck.server.apps.fleets.models import Depot, Driver, Fleet, Tablet, User
-from fitcheck.sleepiness import Case
+from fitcheck.sleepiness import Assessment, Case, Policy
 
 
 class Kind(models.TextChoices):
@@ -156,7 +156,7 @@ class Upload(StoredRecording):
 
 
 class Verdict(models.Model):
-    """Never edited. With its check's case, `context`, `policy` and `model_version` reproduce `result`."""
+    """Never edited. Its case, `context`, `policy` and `model_version` reproduce it, under the same rules."""
 
     duty_check = models.OneToOneField(Check, models.CASCADE, primary_key=True, related_name="verdict")
     outcome = models.CharField(max_length=16, choices=Outcome)
@@ -174,6 +174,22 @@ class Verdict(models.Model):
         if not self._state.adding:
             raise TypeError("A verdict is never edited. Record a decision instead.")
         super().save(*args, **kwargs)
+
+    @property
+    def rules_version(self) -> int:
+        return int(self.result.get("rules_version", Assessment.rules_version))
+
+    @property
+    def overrides_estimate(self) -> bool:
+        """Whether a rule or the own rating flagged a driver whom the estimate alone would have passed."""
+        p, limit = self.result.get("p_sleepy"), self.policy.get("caution_p", Policy.caution_p)
+        return self.outcome in (Outcome.CAUTION, Outcome.UNFIT) and p is not None and p < limit
+
+    @property
+    def reasons(self) -> list[dict[str, str]]:
+        """Without an estimate that was overridden. The first decided the verdict."""
+        reasons = self.result["reasons"]
+        return [each for each in reasons if not (each["code"] == "estimate" and self.overrides_estimate)]
 
     @property
     def basis(self) -> list[str]:

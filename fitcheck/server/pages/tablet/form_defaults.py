@@ -1,12 +1,13 @@
 """What to offer a driver as their sleep and their shift's end, so that a usual day takes one tap."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import UTC, datetime, timedelta
 from statistics import median
 from zoneinfo import ZoneInfo
 
 from fitcheck.sleepiness import Case
-from fitcheck.sleepiness.diary import NO_ROOM_FOR_SLEEP_H, USUAL_DAY_H
+from fitcheck.sleepiness.diary import NO_ROOM_FOR_SLEEP_H, USUAL_DAY_H, earlier_sleeps
 from fitcheck.sleepiness.sleeps import Sleep
 from fitcheck.sleepiness.times import HOUR, clock_hour
 
@@ -37,6 +38,12 @@ def likely_sleeps(earlier: Sequence[Case], now: datetime, zone: ZoneInfo, kind: 
         return [Sleep(waking - length, waking)]
     early = _on_step(now - WAKING_TO_CHECK)
     return [Sleep((waking if nights else early) - length, early)]
+
+
+def reported_sleeps(case: Case, earlier: Sequence[Case]) -> list[Sleep]:
+    """The last day's sleep from earlier checks, which counts too if it lies before the times now entered."""
+    just_woken = replace(case, sleeps=(Sleep(case.at, case.at),))
+    return [sleep for sleep in earlier_sleeps(just_woken, earlier[::-1]) if case.at - sleep.end < 24 * HOUR]
 
 
 def likely_shift_end(earlier: Sequence[Case], now: datetime, planned: datetime | None = None) -> datetime:

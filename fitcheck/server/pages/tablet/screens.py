@@ -1,5 +1,6 @@
 """What the guided flow is told: at the start of a visit, and once its check has a result."""
 
+from dataclasses import asdict
 from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -18,6 +19,7 @@ from fitcheck.server.pages.checks.forms import CommentForm
 from fitcheck.server.pages.tablet import form_defaults, reaction_need, visits
 from fitcheck.server.pages.tablet.visits import Visit
 from fitcheck.sleepiness import Case
+from fitcheck.sleepiness.diary import last_night_since
 
 # "Today" reaches back at least this far, so that midnight does not hide a night driver's attempts.
 SHORTEST_DAY = timedelta(hours=12)
@@ -61,6 +63,9 @@ def opening(visit: Visit) -> dict[str, Any]:
             ]
             for kind in Kind.values
         },
+        # So that the total under the times is the one that the verdict will count.
+        "last_night_since": {kind: last_night_since(case.at, kind) for kind in Kind.values},
+        "reported_sleeps": [asdict(sleep) for sleep in form_defaults.reported_sleeps(case, earlier)],
         "shift_end": form_defaults.likely_shift_end(earlier, now, planned_end(driver, now)),
         "recording": _recording_need(visit),
         "reaction": reaction_need.plan(case, earlier, policy, current_model(driver.fleet), to_repeat=flagged),

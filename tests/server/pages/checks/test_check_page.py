@@ -1,5 +1,8 @@
+from datetime import timedelta
+
 import pytest
 from django.urls import reverse
+from django.utils import timezone
 
 from fitcheck.server.apps.checks.baselines import change_baseline
 from fitcheck.server.apps.checks.decisions import decide
@@ -90,3 +93,17 @@ def test_the_history_pages_checks_and_shows_baselines_since_the_last_reset(world
         assert words in text
     change_baseline(world.driver, "reset", "New medication.", world.users["reviewer"])
     assert "Learning" not in page(world, "manager", "driver", world.driver)
+
+
+def test_a_rating_of_nine_leads_the_page_and_the_calm_estimate_is_folded_away(world):
+    at = timezone.now().replace(hour=9) - timedelta(days=1)
+    night = {"start": (at - timedelta(hours=11)).isoformat(), "end": (at - timedelta(hours=3)).isoformat()}
+    check = world.assessed(
+        at=at.isoformat(), kss=9, sleeps=[night], shift_end=(at + timedelta(hours=4)).isoformat()
+    )
+    text = world.browser("manager").get(reverse("check", args=[check.pk])).text
+    before, folded = text.split("Show the overridden estimate")
+    assert "<strong>Own rating 9 of 9: very sleepy (unfit from 8)</strong>" in before
+    assert ("80 % interval" in before, "80 % interval" in folded) == (False, True)
+    assert "chance of being sleepy" not in text
+    assert "Forecast for the shift" not in text

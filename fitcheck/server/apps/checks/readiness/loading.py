@@ -26,6 +26,7 @@ RAISED_BY = {
     "short_sleep_48h": ("sleep",),
     "awake_too_long": ("sleep", "shift_end"),
     "very_slow_reactions": ("reaction",),
+    "long_lapse": ("reaction",),
     "heart_outside_range": ("recording",),
 }
 PART_OF_SOURCE = {"sleep": "sleep", "reaction": "reaction", "heart": "recording", "fleet_model": "recording"}

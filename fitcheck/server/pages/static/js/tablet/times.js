@@ -31,14 +31,18 @@ function showTotal(view, ms) {
   part(view, "total").textContent = text.replace("{minutes}", minutes % 60);
 }
 
-/** Overlaps count once. */
-function sleptSince(sleeps, since) {
-  let total = 0;
-  for (const { start, end } of [...sleeps].sort((one, other) => one.start - other.start)) {
-    total += Math.max(end - Math.max(start, since), 0);
-    since = Math.max(since, end);
+/** What the verdict's short-sleep rule will count: see `last_night_h` on the server. Overlaps count once. */
+function lastNight(sleeps, opening, kind) {
+  const first = Math.min(...sleeps.map(({ start }) => start));
+  const reported = opening.reported_sleeps.map(({ start, end }) => ({ start: Date.parse(start), end: Date.parse(end) }));
+  const joined = [];
+  for (const { start, end } of [...reported.filter(({ end }) => end < first), ...sleeps].sort((a, b) => a.start - b.start)) {
+    const last = joined.at(-1);
+    if (last && start <= last.end) last.end = Math.max(last.end, end);
+    else joined.push({ start, end });
   }
-  return total;
+  const since = Date.parse(opening.last_night_since[kind]);
+  return joined.reduce((total, { start, end }) => total + (end > since ? end - start : 0), 0);
 }
 
 /** One end pushes the other along, so that no order of taps gives an impossible sleep. */
@@ -57,7 +61,7 @@ function likelyNap(sleeps, latest) {
   return { start: end - NAP, end };
 }
 
-export function askSleep({ answers, clock, signal }) {
+export function askSleep({ answers, clock, opening, signal }) {
   const view = show("sleep", { canGoBack: true });
   const { sleeps } = answers;
   const latest = Math.floor(clock.setMs / MINUTE) * MINUTE;
@@ -69,7 +73,7 @@ export function askSleep({ answers, clock, signal }) {
     part(view, "sleepless").hidden = !answers.missedSleep;
     part(view, "no-sleep").checked = Boolean(answers.missedSleep);
     part(view, "add-nap").disabled = sleeps.length >= MOST_SLEEPS;
-    showTotal(view, sleptSince(sleeps, latest - DAY));
+    showTotal(view, lastNight(sleeps, opening, answers.kind));
   }
 
   function card(sleep, index) {
