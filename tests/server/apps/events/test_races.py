@@ -10,7 +10,7 @@ from django.db import connection, transaction
 from fitcheck.server.apps.events import endpoints, feed
 from fitcheck.server.apps.events.models import Delivery, Event
 from tests.server.apps.events.conftest import register
-from tests.server.apps.events.test_feed import happen, labels, read
+from tests.server.apps.events.test_feed import besides_readiness, happen, labels, read
 from tests.servers import PATIENCE_S
 
 pytestmark = [pytest.mark.django_db(transaction=True), pytest.mark.only_on("postgresql")]
@@ -44,11 +44,12 @@ def uncommitted(write):
 def test_a_verdict_that_commits_late_is_not_skipped(world):
     world.assessed()  # the very first verdict also stores the model, and a second would wait for that row
     api = world.api()
+    before = read(api)
     with uncommitted(lambda: world.assessed(world.add_driver("late"))):
         world.assessed()
-        first = read(api, cursor=read(api, limit=1)["cursor"])
+        first = read(api, cursor=before["cursor"])
     second = read(api, cursor=first["cursor"])
-    [early], [late] = first["results"], second["results"]
+    [early], [late] = besides_readiness(first), besides_readiness(second)
     assert (early["external_id"], late["external_id"]) == ("007", "late")
     assert late["timestamp"] < early["timestamp"]
 
@@ -67,6 +68,7 @@ def test_deleting_a_webhook_does_not_undo_a_verdict_in_flight(world):
 
 def test_rival_readers_give_each_event_one_number_and_one_delivery(world, monkeypatch):
     monkeypatch.setattr(feed, "BATCH", 3)
+    Event.objects.all().delete()  # the new driver's readiness
     register(world, "https://hooks.test/")
 
     def write_and_number(_):
