@@ -252,3 +252,11 @@ def test_on_the_tablet_a_post_shift_check_and_a_retest_lift_no_stand_down(rest, 
     assert "stood down" in device.check(kind="post_shift")["html"]
     wait(minutes=21)
     assert "Do not drive yet" in device.check()["html"]
+
+
+def test_an_order_to_rest_revives_no_flag_from_an_earlier_duty(rest):
+    rest.check(kss=9, at=in_hours(-48))
+    today = rest.check(kss=7)
+    rest.decide(today, "rest_and_retest")
+    rest.check(kss=2)
+    assert [flag["check"] for flag in rest.readiness["open_flags"]] == [today["id"]]

@@ -117,8 +117,10 @@ def _flags(attempts: list[Attempt], decided: list[tuple[Ruling, Attempt]], polic
             always = ["unfit"] if ruling is None and attempt.outcome == UNFIT else []
             answers = [always + retest.objections(attempt, later, rest_from, policy) for later in retests]
         if all(answers):
-            rested_at = ruling.at + timedelta(minutes=policy.retest_minutes) if ruling else attempt.at
-            yield Flag(attempt, max(attempt.until, rested_at), ruling, tuple(answers[-1]) if answers else ())
+            until = attempt.until
+            if ruling and ruling.at < until:  # the rest may outlast the check, but revives no expired flag
+                until = max(until, ruling.at + timedelta(minutes=policy.retest_minutes))
+            yield Flag(attempt, until, ruling, tuple(answers[-1]) if answers else ())
 
 
 def _covers(ruling: Ruling, on: Attempt, attempt: Attempt) -> bool:
