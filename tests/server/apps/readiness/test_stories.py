@@ -260,3 +260,26 @@ def test_an_order_to_rest_revives_no_flag_from_an_earlier_duty(rest):
     rest.decide(today, "rest_and_retest")
     rest.check(kss=2)
     assert [flag["check"] for flag in rest.readiness["open_flags"]] == [today["id"]]
+
+
+@pytest.mark.parametrize("action", [None, "rest_and_retest", "stood_down"])
+def test_a_retest_that_cleared_nothing_does_not_count_once_the_flag_runs_out(rest, wait, action):
+    flag = rest.check(sleeps=night(3.5))
+    if action:
+        rest.decide(flag, action)
+    longer = night(7.5)
+    wait(hours=3)
+    assert rest.check(sleeps=longer)["verdict"] == "fit"
+    wait(hours=11, minutes=1)
+    assert rest.state == "expired"
+    rest.check(kss=3)
+    assert rest.state == "ready"
+
+
+def test_a_check_after_a_nights_sleep_counts_once_the_stand_down_ends(rest, wait):
+    rest.decide(rest.check(kss=9), "stood_down")
+    wait(hours=13, minutes=45)
+    rest.check(sleeps=night(8), kss=2)
+    assert rest.state == "needs_decision"
+    wait(minutes=16)
+    assert rest.state == "ready"

@@ -63,12 +63,21 @@ def decide_readiness(
     by_id = {attempt.id: attempt for attempt in attempts}
     decided = [(ruling, by_id[ruling.check]) for ruling in sorted(rulings, key=lambda ruling: ruling.at)]
     latest = attempts[-1]
-    flags = tuple(flag for flag in _flags(attempts, decided, policy) if flag.until > now)
-    stand_downs = tuple(each for each in _stand_downs(decided) if each.until > now)
+    unanswered, unlifted = list(_flags(attempts, decided, policy)), _stand_downs(decided)
+    flags = tuple(flag for flag in unanswered if flag.until > now)
+    stand_downs = tuple(each for each in unlifted if each.until > now)
     pending = [each for each in attempts if each.outcome is None and (each is latest or each.until > now)]
     own = next((ruling for ruling, on in reversed(decided) if on is latest), None)
     holds = [*(flag.rest_order for flag in flags if flag.rest_order), *(each.ruling for each in stand_downs)]
     ends = _end_of_cover(latest, shifts)
+    # A check that could not clear a flag or a stand-down does not start to count when that runs out.
+    ran_out = [flag for flag in unanswered if flag.until <= now] + [
+        each
+        for each in unlifted
+        if each.until <= now and not retest.slept_since(each.attempt, attempts, policy)
+    ]
+    if not own and any(each.attempt.received_at <= latest.received_at < each.until for each in ran_out):
+        ends = None
     blocked_until = [*(flag.until for flag in flags), *(each.until for each in stand_downs)]
     checked_again = stand_downs and latest.pre_shift and latest.received_at > stand_downs[-1].ruling.at
 
