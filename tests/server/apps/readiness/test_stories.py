@@ -283,3 +283,19 @@ def test_a_check_after_a_nights_sleep_counts_once_the_stand_down_ends(rest, wait
     assert rest.state == "needs_decision"
     wait(minutes=16)
     assert rest.state == "ready"
+
+
+def test_a_clearance_does_not_cover_a_late_check_that_fails_afterwards(world, rest):
+    shown = rest.check(kss=7)
+    late = world.queued(kss=9, at=in_hours(-1))
+    rest.decide(shown, "cleared")
+    queue.small.give_up(late)
+    assert "unfit" in rest.not_cleared
+    rest.decide({"id": late.pk}, "cleared")
+    assert rest.state == "ready"
+
+
+def test_a_clearance_covers_an_earlier_check_that_had_failed(world, rest):
+    queue.small.give_up(world.queued(kss=9))
+    rest.decide(rest.check(kss=2), "cleared")
+    assert rest.state == "ready"

@@ -136,7 +136,10 @@ def _covers(ruling: Ruling, on: Attempt, attempt: Attempt) -> bool:
     """A decision also covers the earlier checks that were known. A post-shift one, only of its kind."""
     if attempt is on:
         return True
-    known = attempt.judged_at is not None and attempt.judged_at <= ruling.at
+    # The time of a failure is not stored. But a driver's checks are assessed in order, so one that had
+    # arrived before `on` was judged had failed by then.
+    by = ruling.at if attempt.has_verdict else on.judged_at or ruling.at
+    known = attempt.judged_at is not None and attempt.judged_at <= by
     return known and attempt.order < on.order and (on.pre_shift or not attempt.pre_shift)
 
 
