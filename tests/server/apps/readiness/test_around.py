@@ -159,3 +159,22 @@ def test_invisible_names_and_reasons_are_empty(rest):
         ["name"],
         ["name"],
     ]
+
+
+@pytest.mark.parametrize(("after_min", "warnings"), [(4, []), (60, ["recording_reused"])])
+def test_the_tablets_retry_of_a_reaction_test_may_keep_its_recording(
+    world, rest, device, wait, after_min, warnings
+):
+    world.fleet.policy_settings = {"required": ["reaction"], "require_fresh_recording": True}
+    world.fleet.save()
+    assert device.check()["again"] == ["reaction"]
+    wait(minutes=after_min)
+    device.check(reaction_ms=QUICK)
+    assert (rest.readiness["warnings"], rest.readiness["ready"]) == (warnings, not warnings)
+
+
+def test_sending_a_reused_recording_once_more_does_not_make_it_fresh(world, rest):
+    world.fleet.policy_settings = {"require_fresh_recording": True}
+    world.fleet.save()
+    verdicts = [rest.upload(good_recording())["verdict"] for _ in range(3)]
+    assert verdicts == ["fit", "inconclusive", "inconclusive"]
