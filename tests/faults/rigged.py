@@ -53,12 +53,13 @@ def set_up_and_rig(set_up=django.setup):
     django.setup = set_up
     set_up()
     from fitcheck.server.apps.checks import assessment
-    from fitcheck.server.apps.checks.measuring import readers
+    from fitcheck.server.apps.checks.measuring import large_readers, readers
     from fitcheck.server.apps.events import outbox
     from fitcheck.server.apps.learning import job
     from workers import tasks
 
-    readers.call = with_deadlines_to_suit(readers.call)
+    for pool in (readers, large_readers):
+        pool.call = with_deadlines_to_suit(pool.call)
     assessment.assess_check = noting(assessment.assess_check)
     job._train = held_training
     outbox.queue.lease = timedelta(seconds=2)

@@ -15,12 +15,17 @@ SMALL_DEADLINE_S = 5.0  # two minutes of signal take about 20 ms
 LARGE_DEADLINE_S = 60.0  # a day of ECG takes some seconds
 TOO_SLOW = "The recording took too long to read. Record again, or export about two minutes and send that."
 
-readers = Pool(reader.__name__, memory_bytes=4 * GB)  # the largest file within the limits needs over 2 GB
+MEMORY_BYTES = 4 * GB  # the largest file within the limits needs over 2 GB
+
+readers = Pool(reader.__name__, MEMORY_BYTES)
+# Long reads have their own children, or an ordinary check would wait for a new one to start.
+large_readers = Pool(reader.__name__, MEMORY_BYTES)
 
 
 def measure(check: Check) -> dict[str, Any] | None:
     """None if the reader hung or died. The check has then been queued again, or has failed."""
-    call = partial(readers.call, reader.measure, bytes(check.upload.deflated), check.upload.hints)
+    pool = large_readers if check.large else readers
+    call = partial(pool.call, reader.measure, bytes(check.upload.deflated), check.upload.hints)
     try:
         if check.large:
             return call(deadline_s=LARGE_DEADLINE_S, heartbeat=partial(queue.large.renew, check))

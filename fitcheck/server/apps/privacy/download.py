@@ -12,7 +12,7 @@ from django.template.loader import render_to_string
 from django.utils import timezone
 
 from fitcheck.server.apps.checks import reader
-from fitcheck.server.apps.checks.measuring import LARGE_DEADLINE_S, readers
+from fitcheck.server.apps.checks.measuring import LARGE_DEADLINE_S, large_readers
 from fitcheck.server.apps.checks.models import Upload
 from fitcheck.server.apps.checks.summaries import heart_readings, reported
 from fitcheck.server.apps.drives.models import DriveFile
@@ -100,7 +100,7 @@ def _recordings(driver: Driver, folder: str, uploads: QuerySet, time_field: str)
             continue
         stem = f"{folder}/{at.astimezone(driver.depot.zone):%Y-%m-%d-%H%M}-{key}"
         try:
-            recording = readers.call(
+            recording = large_readers.call(
                 reader.recording, bytes(upload.deflated), upload.hints, deadline_s=LARGE_DEADLINE_S
             )
         except ChildError:

@@ -125,6 +125,14 @@ def test_an_ordinary_check_does_not_queue_with_large_files(world, other_world):
     assert set(queue.large.due()) == set(large)
 
 
+def test_a_large_file_leaves_the_warm_reader_to_ordinary_checks(world, monkeypatch):
+    world.queued()
+    Check.objects.update(large=True)
+    monkeypatch.setattr(measuring, "readers", None)
+    work()
+    assert Verdict.objects.get().outcome == "fit"
+
+
 def test_a_file_that_hangs_its_reader_fails_alone(world, monkeypatch):
     bad, good = world.queued(), world.queued(world.add_driver("8"))
     with monkeypatch.context() as patch:

@@ -103,7 +103,7 @@ def test_the_zip_starts_before_recordings_are_read_and_outlives_their_deletion(w
         reads.append(Upload.objects.all().delete())
         return function(*args)
 
-    monkeypatch.setattr(download.readers, "call", read_and_delete)
+    monkeypatch.setattr(download.large_readers, "call", read_and_delete)
     chunks = download.archive(world.driver)
     assert (next(chunks)[:2], reads) == (b"PK", [])
     assert b"".join(chunks).count(b"-rr.csv") == 2  # one file: in its header, and in the directory
