@@ -299,3 +299,20 @@ def test_a_clearance_covers_an_earlier_check_that_had_failed(world, rest):
     queue.small.give_up(world.queued(kss=9))
     rest.decide(rest.check(kss=2), "cleared")
     assert rest.state == "ready"
+
+
+def test_the_board_shows_no_green_badge_for_a_retest_that_cleared_nothing(world, rest):
+    rest.check(kss=9)
+    rest.check(kss=2)
+    page = board(world).text
+    assert "Fit, not cleared" in page
+    assert "badge tone-fit" not in page
+
+
+def test_a_post_shift_checks_page_says_that_it_lifts_no_stand_down(world, rest):
+    check = rest.check(kss=8, kind="post_shift")
+    rest.decide(check, "stood_down")
+    assert (
+        "no decision here lifts that"
+        in world.browser("manager").get(reverse("check", args=[check["id"]])).text
+    )
