@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from fitcheck.server.apps.alerts.models import Alert
 from fitcheck.server.apps.checks import queue
+from fitcheck.server.apps.checks.models import State
 from tests.server.apps.readiness.dispatch import QUICK, SLOW, in_hours, night
 from tests.server.pages.checks.test_board import board, counts
 
@@ -316,3 +317,10 @@ def test_a_post_shift_checks_page_says_that_it_lifts_no_stand_down(world, rest):
         "no decision here lifts that"
         in world.browser("manager").get(reverse("check", args=[check["id"]])).text
     )
+
+
+def test_the_board_says_why_a_driver_has_no_valid_check(world, rest, wait):
+    assert f"{State.NO_CHECK.label}</span>" in board(world).text
+    rest.check(kss=2)
+    wait(hours=15)
+    assert f"{State.EXPIRED.label}</span>" in board(world).text
