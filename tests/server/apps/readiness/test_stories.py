@@ -324,3 +324,12 @@ def test_the_board_says_why_a_driver_has_no_valid_check(world, rest, wait):
     rest.check(kss=2)
     wait(hours=15)
     assert f"{State.EXPIRED.label}</span>" in board(world).text
+
+
+def test_a_post_shift_check_still_closes_its_shift_when_a_flag_runs_out(world, rest, wait):
+    rest.plan(in_hours(0.5), in_hours(16))
+    rest.check(kss=9)
+    wait(hours=8)
+    rest.check(kss=2, kind="post_shift")
+    wait(hours=7)
+    assert counts(board(world))["due"] == 0

@@ -76,7 +76,8 @@ def decide_readiness(
         for each in unlifted
         if each.until <= now and not retest.slept_since(each.attempt, attempts, policy)
     ]
-    if not own and any(each.attempt.received_at <= latest.received_at < each.until for each in ran_out):
+    refused = any(each.attempt.received_at <= latest.received_at < each.until for each in ran_out)
+    if refused and latest.pre_shift and not own:
         ends = None
     blocked_until = [*(flag.until for flag in flags), *(each.until for each in stand_downs)]
     checked_again = stand_downs and latest.pre_shift and latest.received_at > stand_downs[-1].ruling.at
