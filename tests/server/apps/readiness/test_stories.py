@@ -333,3 +333,11 @@ def test_a_post_shift_check_still_closes_its_shift_when_a_flag_runs_out(world, r
     rest.check(kss=2, kind="post_shift")
     wait(hours=7)
     assert counts(board(world))["due"] == 0
+
+
+def test_a_drivers_page_names_their_state(world, rest):
+    rest.check(kss=9)
+    assert (
+        "Now: Needs a decision"
+        in world.browser("manager").get(reverse("driver", args=[world.driver.pk])).text
+    )
