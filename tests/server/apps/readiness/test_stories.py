@@ -5,6 +5,7 @@ from django.urls import reverse
 
 from fitcheck.server.apps.alerts.models import Alert
 from fitcheck.server.apps.checks import queue
+from fitcheck.server.apps.checks.models import State
 from tests.server.apps.readiness.dispatch import QUICK, SLOW, in_hours, night
 from tests.server.pages.checks.test_board import board, counts
 
@@ -252,3 +253,91 @@ def test_on_the_tablet_a_post_shift_check_and_a_retest_lift_no_stand_down(rest, 
     assert "stood down" in device.check(kind="post_shift")["html"]
     wait(minutes=21)
     assert "Do not drive yet" in device.check()["html"]
+
+
+def test_an_order_to_rest_revives_no_flag_from_an_earlier_duty(rest):
+    rest.check(kss=9, at=in_hours(-48))
+    today = rest.check(kss=7)
+    rest.decide(today, "rest_and_retest")
+    rest.check(kss=2)
+    assert [flag["check"] for flag in rest.readiness["open_flags"]] == [today["id"]]
+
+
+@pytest.mark.parametrize("action", [None, "rest_and_retest", "stood_down"])
+def test_a_retest_that_cleared_nothing_does_not_count_once_the_flag_runs_out(rest, wait, action):
+    flag = rest.check(sleeps=night(3.5))
+    if action:
+        rest.decide(flag, action)
+    longer = night(7.5)
+    wait(hours=3)
+    assert rest.check(sleeps=longer)["verdict"] == "fit"
+    wait(hours=11, minutes=1)
+    assert rest.state == "expired"
+    rest.check(kss=3)
+    assert rest.state == "ready"
+
+
+def test_a_check_after_a_nights_sleep_counts_once_the_stand_down_ends(rest, wait):
+    rest.decide(rest.check(kss=9), "stood_down")
+    wait(hours=13, minutes=45)
+    rest.check(sleeps=night(8), kss=2)
+    assert rest.state == "needs_decision"
+    wait(minutes=16)
+    assert rest.state == "ready"
+
+
+def test_a_clearance_does_not_cover_a_late_check_that_fails_afterwards(world, rest):
+    shown = rest.check(kss=7)
+    late = world.queued(kss=9, at=in_hours(-1))
+    rest.decide(shown, "cleared")
+    queue.small.give_up(late)
+    assert "unfit" in rest.not_cleared
+    rest.decide({"id": late.pk}, "cleared")
+    assert rest.state == "ready"
+
+
+def test_a_clearance_covers_an_earlier_check_that_had_failed(world, rest):
+    queue.small.give_up(world.queued(kss=9))
+    rest.decide(rest.check(kss=2), "cleared")
+    assert rest.state == "ready"
+
+
+def test_the_board_shows_no_green_badge_for_a_retest_that_cleared_nothing(world, rest):
+    rest.check(kss=9)
+    rest.check(kss=2)
+    page = board(world).text
+    assert "Fit, not cleared" in page
+    assert "badge tone-fit" not in page
+
+
+def test_a_post_shift_checks_page_says_that_it_lifts_no_stand_down(world, rest):
+    check = rest.check(kss=8, kind="post_shift")
+    rest.decide(check, "stood_down")
+    assert (
+        "no decision here lifts that"
+        in world.browser("manager").get(reverse("check", args=[check["id"]])).text
+    )
+
+
+def test_the_board_says_why_a_driver_has_no_valid_check(world, rest, wait):
+    assert f"{State.NO_CHECK.label}</span>" in board(world).text
+    rest.check(kss=2)
+    wait(hours=15)
+    assert f"{State.EXPIRED.label}</span>" in board(world).text
+
+
+def test_a_post_shift_check_still_closes_its_shift_when_a_flag_runs_out(world, rest, wait):
+    rest.plan(in_hours(0.5), in_hours(16))
+    rest.check(kss=9)
+    wait(hours=8)
+    rest.check(kss=2, kind="post_shift")
+    wait(hours=7)
+    assert counts(board(world))["due"] == 0
+
+
+def test_a_drivers_page_names_their_state(world, rest):
+    rest.check(kss=9)
+    assert (
+        "Now: Needs a decision"
+        in world.browser("manager").get(reverse("driver", args=[world.driver.pk])).text
+    )

@@ -63,12 +63,22 @@ def decide_readiness(
     by_id = {attempt.id: attempt for attempt in attempts}
     decided = [(ruling, by_id[ruling.check]) for ruling in sorted(rulings, key=lambda ruling: ruling.at)]
     latest = attempts[-1]
-    flags = tuple(flag for flag in _flags(attempts, decided, policy) if flag.until > now)
-    stand_downs = tuple(each for each in _stand_downs(decided) if each.until > now)
+    unanswered, unlifted = list(_flags(attempts, decided, policy)), _stand_downs(decided)
+    flags = tuple(flag for flag in unanswered if flag.until > now)
+    stand_downs = tuple(each for each in unlifted if each.until > now)
     pending = [each for each in attempts if each.outcome is None and (each is latest or each.until > now)]
     own = next((ruling for ruling, on in reversed(decided) if on is latest), None)
     holds = [*(flag.rest_order for flag in flags if flag.rest_order), *(each.ruling for each in stand_downs)]
     ends = _end_of_cover(latest, shifts)
+    # A check that could not clear a flag or a stand-down does not start to count when that runs out.
+    ran_out = [flag for flag in unanswered if flag.until <= now] + [
+        each
+        for each in unlifted
+        if each.until <= now and not retest.slept_since(each.attempt, attempts, policy)
+    ]
+    refused = any(each.attempt.received_at <= latest.received_at < each.until for each in ran_out)
+    if refused and latest.pre_shift and not own:
+        ends = None
     blocked_until = [*(flag.until for flag in flags), *(each.until for each in stand_downs)]
     checked_again = stand_downs and latest.pre_shift and latest.received_at > stand_downs[-1].ruling.at
 
@@ -117,15 +127,20 @@ def _flags(attempts: list[Attempt], decided: list[tuple[Ruling, Attempt]], polic
             always = ["unfit"] if ruling is None and attempt.outcome == UNFIT else []
             answers = [always + retest.objections(attempt, later, rest_from, policy) for later in retests]
         if all(answers):
-            rested_at = ruling.at + timedelta(minutes=policy.retest_minutes) if ruling else attempt.at
-            yield Flag(attempt, max(attempt.until, rested_at), ruling, tuple(answers[-1]) if answers else ())
+            until = attempt.until
+            if ruling and ruling.at < until:  # the rest may outlast the check, but revives no expired flag
+                until = max(until, ruling.at + timedelta(minutes=policy.retest_minutes))
+            yield Flag(attempt, until, ruling, tuple(answers[-1]) if answers else ())
 
 
 def _covers(ruling: Ruling, on: Attempt, attempt: Attempt) -> bool:
     """A decision also covers the earlier checks that were known. A post-shift one, only of its kind."""
     if attempt is on:
         return True
-    known = attempt.judged_at is not None and attempt.judged_at <= ruling.at
+    # The time of a failure is not stored. But a driver's checks are assessed in order, so one that had
+    # arrived before `on` was judged had failed by then.
+    by = ruling.at if attempt.has_verdict else on.judged_at or ruling.at
+    known = attempt.judged_at is not None and attempt.judged_at <= by
     return known and attempt.order < on.order and (on.pre_shift or not attempt.pre_shift)
 
 
