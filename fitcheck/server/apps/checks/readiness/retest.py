@@ -1,12 +1,12 @@
 """What can close a flag without a person: a proper retest, or a main sleep. No Django."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
 
 from fitcheck.server.apps.checks.readiness.facts import Attempt
 from fitcheck.sleepiness import Policy
 from fitcheck.sleepiness.findings import FIT
-from fitcheck.sleepiness.sleeps import Sleep
+from fitcheck.sleepiness.sleeps import slept_between
 
 HOUR = timedelta(hours=1)
 ROUNDING = timedelta(minutes=1)
@@ -33,7 +33,7 @@ def slept_since(flag: Attempt, attempts: Sequence[Attempt], policy: Policy) -> b
         credible = [
             s for s in later.sleeps if not any(s.start + BEDTIME_GUESS < at < s.end for at in awake_at)
         ]
-        if later.outcome and _slept(credible, flag.at, later.at) >= policy.caution_sleep_24h * HOUR:
+        if later.outcome and slept_between(credible, flag.at, later.at) >= policy.caution_sleep_24h * HOUR:
             return True
     return False
 
@@ -41,7 +41,7 @@ def slept_since(flag: Attempt, attempts: Sequence[Attempt], policy: Policy) -> b
 def _left_out(flag: Attempt, retest: Attempt) -> Iterator[str]:
     recent = [sleep for sleep in flag.sleeps if sleep.end > flag.at - 48 * HOUR]
     in_full = {
-        "sleep": all(_slept(retest.sleeps, sleep.start, sleep.end) for sleep in recent),
+        "sleep": all(slept_between(retest.sleeps, sleep.start, sleep.end) for sleep in recent),
         "reaction": 2 * retest.taps >= flag.taps,
         "shift_end": (retest.shift_end or retest.at) >= (flag.shift_end or flag.at) - ROUNDING,
     }
@@ -57,10 +57,8 @@ def _lengthens_sleep(flag: Attempt, retest: Attempt) -> bool:
     if not flag.sleeps:
         return False
     since = min(flag.at - 24 * HOUR, max(flag.sleeps[0].start, flag.at - 48 * HOUR))
-    before, now = (_slept(attempt.sleeps, since, flag.at) for attempt in (flag, retest))
-    in_both = sum((_slept(retest.sleeps, max(s.start, since), s.end) for s in flag.sleeps), timedelta())
+    before, now = (slept_between(attempt.sleeps, since, flag.at) for attempt in (flag, retest))
+    in_both = sum(
+        (slept_between(retest.sleeps, max(s.start, since), s.end) for s in flag.sleeps), timedelta()
+    )
     return now > before + ROUNDING or now > in_both + RETYPING
-
-
-def _slept(sleeps: Iterable[Sleep], start: datetime, end: datetime) -> timedelta:
-    return sum((max(min(s.end, end) - max(s.start, start), timedelta()) for s in sleeps), timedelta())
