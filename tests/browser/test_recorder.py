@@ -22,7 +22,9 @@ def page(chromium):
 
 
 def open_recorder(page, **context):
-    mount(page, "recorder", "mountRecorder", **{"max_bytes": MAX_BYTES, **context})
+    mount(
+        page, "recorder", "mountRecorder", **{"max_bytes": MAX_BYTES, "sensors": ["strap", "file"], **context}
+    )
     stop_clock(page)
     page.evaluate(BEGIN, "record")
 

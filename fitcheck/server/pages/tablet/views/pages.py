@@ -62,4 +62,9 @@ def guided_check(request: HttpRequest) -> HttpResponse:
 
 
 def _flow(fleet: Fleet) -> dict[str, Any]:
-    return {"fleet": fleet, "kss_wordings": KSS_WORDINGS, "max_bytes": MAX_BYTES}
+    return {
+        "fleet": fleet,
+        "kss_wordings": KSS_WORDINGS,
+        "max_bytes": MAX_BYTES,
+        "sensors": ("strap", "file"),
+    }

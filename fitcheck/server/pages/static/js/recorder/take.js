@@ -2,8 +2,8 @@
 
 import { BeatLog } from "./beats.js";
 import { EcgLog } from "./ecg.js";
+import { RECORDING_MS } from "./numbers.js";
 
-export const RECORDING_MS = 120_000; // the window that a check measures
 // An H10's ECG swings for about 3 s after it starts, and a strap's first intervals can be 4 s old.
 const SETTLING_MS = 4000;
 // Several frames or beats overdue.
@@ -82,6 +82,17 @@ export class Take {
     this.#onSignal({ microvolts: frame.microvolts });
     // An H10 streams noise when it is off the skin, and says so only by finding no beats.
     if (this.#hasPulse(now)) this.#ecg.add(now, frame);
+  }
+
+  get kind() {
+    return this.hasEcg ? "ecg" : "rr";
+  }
+
+  /** Forget what was recorded so far. */
+  restart() {
+    this.#beats = new BeatLog();
+    this.#ecg = new EcgLog();
+    this.#startedAtMs = null;
   }
 
   get recordedMs() {

@@ -1,4 +1,4 @@
-// The live line: the last seconds of ECG, or the last beat intervals.
+// The live line: the last seconds of ECG or pulse, or the last beat intervals.
 
 const WIDTH = 600; // the viewBox in the template
 const HEIGHT = 160;
@@ -6,6 +6,7 @@ const MARGIN = 12;
 // `leastRange` keeps a flat signal from being magnified into a lively one.
 const ECG = { points: 650, leastRange: 600 };
 const INTERVALS = { points: 40, leastRange: 200 };
+const PULSE = { points: 240, leastRange: 0.002 }; // as a share of the mean light, at about 30 points a second
 
 export function mountTrace(line) {
   let kind = null;
@@ -16,11 +17,11 @@ export function mountTrace(line) {
     line.setAttribute("points", "");
   }
 
-  function add({ microvolts, ticks }) {
-    const given = microvolts ? ECG : INTERVALS;
+  function add({ microvolts, pulse, ticks }) {
+    const given = microvolts ? ECG : pulse ? PULSE : INTERVALS;
     if (given !== kind) clear();
     kind = given;
-    values = [...values, ...(microvolts ?? ticks)].slice(-kind.points);
+    values = [...values, ...(microvolts ?? pulse ?? ticks)].slice(-kind.points);
     const [low, high] = [Math.min(...values), Math.max(...values)];
     const scale = (HEIGHT - 2 * MARGIN) / Math.max(high - low, kind.leastRange);
     const points = values.map((value, index) => {

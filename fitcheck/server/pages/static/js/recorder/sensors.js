@@ -1,0 +1,15 @@
+// The live sensors, by the name that the policy and the templates give them.
+//
+// A sensor has:
+//   whyNot()            the name of a message if this browser cannot use it, or null
+//   find()              called from a tap; gives a link, with open(take), close() and `simulated`
+//   take(link, draw)    one attempt at a recording, with kind, bpm, recordedMs, review(), restart() and file()
+//   ppgSource           what a check calls it, if it records a pulse wave
+//   needsStillHands     true if tapping would disturb it
+
+import { chooseStrap, whyNoBluetooth } from "./strap.js";
+import { Take } from "./take.js";
+
+export const SENSORS = {
+  strap: { whyNot: whyNoBluetooth, find: () => chooseStrap(), take: (link, draw) => new Take(link, draw) },
+};
