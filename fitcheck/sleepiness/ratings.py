@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fitcheck.sleepiness.case import Case
-from fitcheck.sleepiness.diary import RESTED_KSS
+from fitcheck.sleepiness.diary import NO_ROOM_FOR_SLEEP_H, RESTED_KSS
 from fitcheck.sleepiness.model import Model, RatingModel
 from fitcheck.sleepiness.records import Record
 from fitcheck.sleepiness.three_process import expected_kss, is_short, sleep_state
@@ -42,7 +42,11 @@ def rating_offset(
     noise = [model.ratings.noise + (0 if check.sleeps else model.ratings.unknown_sleep) for check in rated]
     with_now = shared[-1, :-1]
     weights = np.linalg.solve(shared[:-1, :-1] + np.diag(noise), with_now)
-    sleepy = [(check.kss or 0) > RESTED_KSS for check in rated]
+    # Without sleep times there is nothing about today for an older rating to add to.
+    sleepy = [
+        (check.kss or 0) > RESTED_KSS and (bool(case.sleeps) or case.at_h - check.at_h <= NO_ROOM_FOR_SLEEP_H)
+        for check in rated
+    ]
     return RatingOffset(
         kss=round(float(weights @ departures), 4),
         variance=round(float(shared[-1, -1] - weights @ with_now), 4),

@@ -137,3 +137,11 @@ def test_a_result_says_which_rules_made_it():
     stored = result(case(kss=3)).to_json()
     assert stored.pop("rules_version") == 2
     assert Assessment.from_json(stored).rules_version == 1
+
+
+@pytest.mark.parametrize("sleeps", [[], [sleep(3, "20:00", "03:30")]])
+def test_an_honest_nine_does_not_cost_the_next_day(sleeps):
+    assert (
+        result(case(3, "04:30", sleeps=sleeps, measurements=heart()), [case(2, "04:30", kss=9)]).verdict
+        == "fit"
+    )

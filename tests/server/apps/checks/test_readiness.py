@@ -82,7 +82,7 @@ def test_a_fit_retest_is_ready_and_keeps_the_flag_in_view(world):
 
 @pytest.mark.parametrize("between", [None, "pre_shift", "post_shift"])
 def test_no_run_of_later_checks_undoes_a_stand_down(world, between):
-    decide(world.assessed(at=ago(hours=2), kss=9), "stood_down", "", "The manager")
+    decide(world.assessed(at=ago(hours=5), kss=9), "stood_down", "", "The manager")
     if between:
         world.assessed(at=ago(hours=1), kind=between)
     retest = world.assessed()
