@@ -69,11 +69,11 @@ class HeartBaseline(Record):
 
 
 def heart_baseline(case: Case, earlier: Sequence[Case], kind: str, model: HeartModel) -> HeartBaseline | None:
-    """The baseline for the sensor kind of the case's recording. `earlier` is oldest first."""
+    """The baseline for the case's kind of recording. `earlier` is oldest first."""
     if not case.log_hrv or case.measurements is None:
         return None
     sensor = case.measurements.sensor
-    usable = [c for c in earlier if c.log_hrv and c.measurements and c.measurements.sensor == sensor]
+    usable = [c for c in earlier if c.log_hrv and c.recording_kind == case.recording_kind]
     if kind == "dynamic" and (pre_shift := _paired_pre_shift(case, usable)):
         bands = {name: _log_band([], prior) for name, prior in model.priors.items()}
         for name, value in pre_shift.log_hrv.items():

@@ -18,6 +18,7 @@ from fitcheck.sleepiness.times import HOUR, hours, local, with_offset
 
 KINDS = ("pre_shift", "post_shift")
 SIGNALS = ("ecg", "ppg", "rr")
+PPG_SOURCES = ("armband", "camera")
 SEXES = ("female", "male", "other")
 
 # Limits that only a mistake reaches.
@@ -57,6 +58,10 @@ class Case(Record):
     height_cm: float | None = None
     weight_kg: float | None = None
     on_task_h: float | None = None
+    ppg_source: str | None = None
+    during_test: bool = False  # the recording was made during the reaction test
+    sleep_as_guessed: bool = False  # the driver accepted the offered times unchanged
+    abandoned: bool = False
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
@@ -97,6 +102,10 @@ class Case(Record):
             height_cm=fields.number("height_cm", 100, 250),
             weight_kg=fields.number("weight_kg", 30, 350),
             on_task_h=fields.number("on_task_h", 0, LONGEST_SHIFT_H),
+            ppg_source=fields.choice("ppg_source", PPG_SOURCES),
+            during_test=fields.flag("during_test"),
+            sleep_as_guessed=fields.flag("sleep_as_guessed"),
+            abandoned=fields.flag("abandoned"),
         )
 
     @classmethod
@@ -132,6 +141,11 @@ class Case(Record):
     def log_hrv(self) -> Mapping[str, float]:
         """Empty unless the case has a usable recording that counts."""
         return {} if self.heart_exempt or self.measurements is None else self.measurements.log_hrv()
+
+    @cached_property
+    def recording_kind(self) -> tuple[str | None, str | None, bool]:
+        """Only recordings of one kind are compared: the sensor and mental work both change the values."""
+        return self.measurements.sensor if self.measurements else None, self.ppg_source, self.during_test
 
     @cached_property
     def parameters(self) -> Mapping[str, float]:

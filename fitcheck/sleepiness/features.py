@@ -63,7 +63,7 @@ def _before_this_shift(case: Case, earlier: Sequence[Case]) -> list[Case]:
 
 
 def _comparable(case: Case, earlier: Sequence[Case]) -> list[Case]:
-    """Usable recordings by the same kind of sensor, since the baseline was last reset."""
+    """Usable recordings of the same kind, since the baseline was last reset."""
     if case.measurements is None:
         return []
     reset = case.baseline_since if case.baseline_since and case.baseline_since <= case.at else None
@@ -71,8 +71,7 @@ def _comparable(case: Case, earlier: Sequence[Case]) -> list[Case]:
         check
         for check in earlier
         if check.parameters
-        and check.measurements
-        and check.measurements.sensor == case.measurements.sensor
+        and check.recording_kind == case.recording_kind
         and (reset is None or check.at >= reset)
     ]
 

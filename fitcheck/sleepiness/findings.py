@@ -109,6 +109,9 @@ def parts_held(case: Case, evidence: Evidence) -> dict[str, bool]:
 
 
 def completeness_findings(case: Case, evidence: Evidence, policy: Policy) -> Iterator[Finding]:
+    if case.abandoned:
+        yield Finding(INCONCLUSIVE, "abandoned", "the check was left unfinished")
+        return
     held = parts_held(case, evidence)
     # A part that was tried and failed has a reason of its own.
     settled = {
@@ -127,6 +130,6 @@ def completeness_findings(case: Case, evidence: Evidence, policy: Policy) -> Ite
 
 
 def doubt_findings(case: Case, policy: Policy) -> Iterator[Finding]:
-    for code in doubts.doubts(case):
+    for code in () if case.abandoned else doubts.doubts(case):
         if policy.require_measurement if code == "nothing_measured" else policy.require_fresh_recording:
             yield Finding(INCONCLUSIVE, code, doubts.TEXTS[code])

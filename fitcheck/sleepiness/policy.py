@@ -10,6 +10,7 @@ from fitcheck.sleepiness.records import Record
 PARTS = ("recording", "sleep", "reaction", "rating")
 BASELINE_KINDS = ("rolling", "fixed", "dynamic", "none")
 REACTION_TESTS = ("always", "when_needed", "never")
+SENSORS = ("strap", "armband", "camera", "file")
 
 _RANGES = {
     "caution_p": (0.01, 1),
@@ -20,7 +21,7 @@ _RANGES = {
     "caution_sleep_48h": (0, 24),
     "valid_hours": (0.25, 48),
 }
-_SWITCHES = ("awake_rule", "require_measurement", "require_fresh_recording")
+_SWITCHES = ("awake_rule", "require_measurement", "require_fresh_recording", "record_at_rest")
 LONGEST_RETEST_MINUTES = 24 * 60
 
 
@@ -33,14 +34,16 @@ class Policy(Record):
     unfit_sleep_24h: float = 4
     caution_sleep_24h: float = 5
     caution_sleep_48h: float = 12
-    # Caution when the driver will have been awake longer at the shift's end than they slept in 48 h.
+    # Caution when the forecast for the shift lies well above a rested driver's.
     awake_rule: bool = True
     required: tuple[str, ...] = ()
     baseline_kind: str = "rolling"
-    # These three steer the tablet and readiness; they do not change a verdict.
+    # These five steer the tablet and readiness; they do not change a verdict.
     valid_hours: float = 14
     retest_minutes: int = 20
-    reaction_test: str = "when_needed"
+    reaction_test: str = "always"
+    sensors: tuple[str, ...] = SENSORS
+    record_at_rest: bool = False  # the recording comes before the reaction test, and not during it
     # Each makes a check inconclusive: if it rests on the driver's word; if its recording is old or reused.
     require_measurement: bool = False
     require_fresh_recording: bool = False
@@ -60,7 +63,8 @@ class Policy(Record):
         given: dict[str, Any] = {key: fields.number(key, *limits) for key, limits in _RANGES.items()}
         given |= {key: fields.flag(key) for key in _SWITCHES if fields.get(key) is not None}
         given |= {
-            "required": _required_parts(fields),
+            "required": _some_of(fields, "required", PARTS),
+            "sensors": None if fields.get("sensors") is None else _some_of(fields, "sensors", SENSORS),
             "baseline_kind": fields.choice("baseline_kind", BASELINE_KINDS),
             "retest_minutes": fields.whole_number("retest_minutes", 0, LONGEST_RETEST_MINUTES),
             "reaction_test": fields.choice("reaction_test", REACTION_TESTS),
@@ -79,11 +83,13 @@ class Policy(Record):
             )
         if "reaction" in self.required and self.reaction_test == "never":
             raise PolicyError("reaction_test", 'The reaction test is required, so this cannot be "never".')
+        if "recording" in self.required and not self.sensors:
+            raise PolicyError("sensors", "A recording is required, so choose at least one way to make it.")
 
 
-def _required_parts(fields: Fields) -> tuple[str, ...]:
-    parts = fields.items("required", 2 * len(PARTS))
-    for part in parts:
-        if part not in PARTS:
-            raise PolicyError("required", f"Expected any of {', '.join(PARTS)}, not {quoted(part)}.")
-    return tuple(part for part in PARTS if part in parts)
+def _some_of(fields: Fields, key: str, choices: tuple[str, ...]) -> tuple[str, ...]:
+    chosen = fields.items(key, 2 * len(choices))
+    for each in chosen:
+        if each not in choices:
+            raise PolicyError(key, f"Expected any of {', '.join(choices)}, not {quoted(each)}.")
+    return tuple(each for each in choices if each in chosen)

@@ -72,7 +72,7 @@ def reaction_baseline(
         (check, test)
         for check in distinct.values()
         if (test := check.reaction_test) and test.valid and not (test.very_slow or test.long_lapses)
-        if not is_same_waking_day(check, case, sleeps)
+        if not (check.abandoned or is_same_waking_day(check, case, sleeps))
     ]
     tests = [(check, test) for check, test in usable if slept_well(check)] or usable
     if not tests:

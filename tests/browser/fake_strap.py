@@ -71,11 +71,11 @@ class FakeStrap:
         script = Path(__file__).with_suffix(".js").read_text()
         page.add_init_script(f"(\n{script})({json.dumps(options)})")
 
-    def connect(self):
+    def connect(self, state="recording"):
         self.page.get_by_role("button", name="Connect the strap").click()
         while self.page.locator("#recorder[data-state=connecting]").count():
             self.run(1)
-        expect(self.page.locator("#recorder")).to_have_attribute("data-state", "recording")
+        expect(self.page.locator("#recorder")).to_have_attribute("data-state", state)
 
     def run(self, seconds):
         self.page.clock.run_for(round(seconds * 1000))
@@ -125,8 +125,8 @@ def take_reaction_test(page, reaction_ms=280):
     """Start the test, and answer every stimulus after about this long. Needs Playwright's clock."""
     page.get_by_role("button", name="Start the test").click()
     page.evaluate(TAP_AT_EACH_STIMULUS, reaction_ms)
-    page.clock.run_for(55_000)
-    for _ in range(20):
+    page.clock.run_for(115_000)
+    for _ in range(75):
         if not page.locator("#reaction:not([data-state=intro])").count():
             return
         page.clock.run_for(1000)

@@ -49,11 +49,11 @@ def after_stimulus(page, ms):
 
 
 def leave_unanswered(page):
-    page.clock.run_for(70_000)
+    page.clock.run_for(130_000)
     return page.evaluate("outcome")
 
 
-def test_it_lasts_a_minute_with_a_stimulus_every_one_to_four_seconds(page):
+def test_it_lasts_two_minutes_with_a_stimulus_every_one_to_four_seconds(page):
     take_reaction_test(page, reaction_ms=280)
     result, states = page.evaluate("[outcome, states]")
     shown_ms = [at for name, at in states if name == "stimulus"]
@@ -61,7 +61,15 @@ def test_it_lasts_a_minute_with_a_stimulus_every_one_to_four_seconds(page):
     assert result == {"reaction_ms": [280] * len(shown_ms), "false_starts": 0}
     waits_ms = [shown - hit for hit, shown in zip(hit_ms, shown_ms[1:], strict=False)]
     assert 1000 <= min(waits_ms) < max(waits_ms) - 500 < 3520
-    assert 60_000 <= hit_ms[-1] - states[1][1] < 64_400
+    assert 120_000 <= hit_ms[-1] - states[1][1] < 124_400
+
+
+def test_a_borderline_test_goes_on_to_three_minutes_at_most(page):
+    page.evaluate("() => { widget.run({ goOnBelowPerS: () => 3 }).then((value) => (outcome = value)) }")
+    take_reaction_test(page, reaction_ms=340)
+    states = page.evaluate("states")
+    began_ms = next(at for name, at in states if name == "waiting")
+    assert 175_000 <= states[-1][1] - began_ms <= 180_000
 
 
 def test_touch_mouse_and_keys_count_and_a_false_start_counts_once(page):

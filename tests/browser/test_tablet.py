@@ -1,9 +1,6 @@
 """The tablet and the guided check, in Chromium against `fitcheck serve --demo`."""
 
-import json
 import re
-import subprocess
-import sys
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -12,35 +9,21 @@ from playwright.sync_api import expect
 from fitcheck.simulator import csv_file, noise_file, simulate
 from tests.browser.fake_strap import FakeStrap, real_ecg_uv, take_reaction_test
 from tests.browser.fixtures import assert_accessible
+from tests.browser.tablet_steps import (
+    GO,
+    PIN,
+    answer_questions,
+    make_fleets,
+    pair_with,
+    press,
+    scan,
+    see,
+    upload,
+)
 from tests.browser.widgets import assert_accessible_while_stopped, stop_clock, strict_page
 from tests.fleet_fixtures import good_recording
-from tests.servers import Dispatch, eventually
+from tests.servers import eventually
 
-PIN = "482913"
-# Fleets of our own beside the demo's, in a zone where it is about eight in the morning whenever this runs.
-SET_UP = """
-import json, sys
-from datetime import UTC, datetime
-from fitcheck.cli.startup import start_django
-start_django()
-from fitcheck.server.apps.fleets.keys import issue_key
-from fitcheck.server.apps.fleets.models import Fleet
-from fitcheck.server.apps.fleets.pins import set_pin
-from fitcheck.server.apps.accounts.pairing import pairing_path, start_pairing
-
-zone = f"Etc/GMT{(datetime.now(UTC).hour - 8 + 12) % 24 - 12:+}"
-made = {}
-for name in ["live", "offline", "upload", "lock", "refused", "idle", "learnt"]:
-    policy = {} if name in ("live", "learnt") else {"reaction_test": "never"}
-    fleet = Fleet.objects.create(slug=f"tablet-{name}", name="Haulage", policy_settings=policy)
-    depot = fleet.depots.create(name="Harbour", time_zone=zone)
-    driver = fleet.drivers.create(depot=depot, external_id="7", badge="A17", name="Test Driver")
-    set_pin(driver, sys.argv[1])
-    driver.save()
-    link = pairing_path(start_pairing(depot.tablets.create(name="Gate", model="Slate")))
-    made[name] = [link, issue_key(fleet, "Test", ["read", "write"])]
-print(json.dumps(made))
-"""
 KEPT = """() => new Promise((resolve) => {
   indexedDB.open("fitcheck").onsuccess = ({ target: { result: database } }) => {
     database.transaction("checks").objectStore("checks").getAll().onsuccess = (read) =>
@@ -51,10 +34,11 @@ KEPT = """() => new Promise((resolve) => {
 
 @pytest.fixture(scope="module")
 def fleets(demo):
-    command = [sys.executable, "-c", SET_UP, PIN]
-    made = subprocess.run(command, cwd=demo.folder, env=demo.env, capture_output=True, text=True)
-    assert made.returncode == 0, made.stderr
-    return json.loads(made.stdout)
+    untested = {
+        name: {"reaction_test": "never"} for name in ["offline", "upload", "lock", "refused", "idle", "left"]
+    }
+    night = {"hour": 21, "reaction_test": "never", "sensors": []}
+    return make_fleets(demo, {**untested, "live": {}, "drag": night, "type": night})
 
 
 @pytest.fixture
@@ -67,52 +51,18 @@ def page(chromium, demo):
 
 @pytest.fixture
 def pair(page, fleets, demo):
-    def as_tablet_of(name):
-        link, key = fleets[name]
-        page.goto(link)
-        press(page, "Pair this tablet")
-        see(page, "Start your check")
-        return Dispatch(demo.url, key)
-
-    return as_tablet_of
+    return lambda name: pair_with(page, demo, fleets[name])
 
 
-def press(page, name):
-    page.get_by_role("button", name=name, exact=True).click()
-
-
-def see(page, heading, *, axe=False):
-    expect(page.get_by_role("heading", name=heading, exact=True, level=1)).to_be_visible()
-    if axe:
-        assert_accessible(page)
-
-
-def scan(page, pin=PIN):
-    """As a scanner does it: keys, then Enter."""
-    page.keyboard.type("A17\n")
-    see(page, "Enter your PIN")
-    page.keyboard.type(f"{pin}\n")
-
-
-def answer_questions(page, rating="Very alert"):
-    press(page, "Before my shift")
-    press(page, "That is right")
-    see(page, "When does your shift end?")
-    press(page, "That is right")
-    page.get_by_label(rating).check()
-    press(page, "Next")
-
-
-def upload(page, content):
-    file = {"name": "recording.txt", "mimeType": "text/plain", "buffer": content}
-    page.get_by_label("Recording file").set_input_files(file)
-    press(page, "Use this file")
+def time_of(page, label):
+    picker = page.get_by_role("group", name=label)
+    return f"{picker.locator('[type=time]').input_value()} {picker.locator('[data-part=day]').inner_text()}"
 
 
 def assert_nothing_is_left(page):
     see(page, "Start your check")
     assert not re.search(r"Test Driver|\bA17\b|of sleep in|teething", page.content())
-    assert page.evaluate(KEPT) == []
+    eventually(lambda: page.evaluate(KEPT) == [])
     assert page.evaluate("localStorage.length + sessionStorage.length") == 0
     assert {cookie["name"] for cookie in page.context.cookies()} == {"csrftoken", "fitcheck_tablet"}
 
@@ -141,11 +91,14 @@ def test_a_live_check_runs_from_badge_to_verdict_and_leaves_nothing(page, pair, 
     for key in [*PIN, "Start"]:
         press(page, key)
     see(page, "Hello, Test Driver", axe=True)
+    expect(page.get_by_text("A raw recording is erased after 30 days")).to_be_visible()
     press(page, "Before my shift")
+    see(page, "Did you sleep at these times?", axe=True)
+    press(page, "No, other times")
 
-    expect(page.get_by_role("group", name="Woke up")).to_contain_text("07:00 today")
-    page.get_by_role("group", name="Fell asleep").get_by_role("button", name="1 hour").first.click()
-    expect(page.get_by_role("group", name="Fell asleep")).to_contain_text("22:30 yesterday")
+    assert time_of(page, "Woke up") == "07:00 today"
+    page.get_by_label("Fell asleep", exact=True).fill("22:30")
+    assert time_of(page, "Fell asleep") == "22:30 yesterday"
     press(page, "Add a nap")
     expect(page.locator("#stage")).to_contain_text("9 h 0 min")
     see(page, "When did you sleep?", axe=True)
@@ -158,12 +111,18 @@ def test_a_live_check_runs_from_badge_to_verdict_and_leaves_nothing(page, pair, 
     press(page, "Next")
     see(page, "Record your heartbeat", axe=True)
     expect(page.get_by_role("button", name="simulated")).to_have_count(0)
-    expect(page.get_by_role("button", name="Go on without a recording")).to_be_hidden()
-    strap.record()
-    see(page, "Reaction test", axe=True)
+    expect(page.get_by_role("button", name="Go on without a recording")).to_be_in_viewport()
+    expect(page.get_by_text("Test Driver")).to_be_in_viewport()
+    strap.connect(state="waiting")
+    strap.run(8)
+    assert_accessible(page)
     take_reaction_test(page)
+    strap.finish()
 
-    see(page, "Fit", axe=True)
+    see(page, GO, axe=True)
+    expect(page.get_by_text("learning, 1 of 5")).to_be_hidden()
+    page.get_by_text("Details", exact=True).click()
+    assert_accessible(page)
     for text in (
         "9 h of sleep in the last 24 h",
         "No earlier reaction test",
@@ -230,7 +189,7 @@ def test_a_failed_upload_is_tried_again_with_the_answers_kept(page, pair):
     scan(page)
     answer_questions(page, "Rather alert")
     upload(page, noise_file())
-    see(page, "Could not measure")
+    see(page, "Wait: we could not measure")
     press(page, "Try again")
     heart = simulate(seed=2)
     rows = [row.split(b",") for row in csv_file(heart, signals=("ecg",)).splitlines() if row[:1].isdigit()]
@@ -240,31 +199,84 @@ def test_a_failed_upload_is_tried_again_with_the_answers_kept(page, pair):
     rate_hz = round(1 / float(rows[1][0]))
     page.locator("#stage").get_by_label("Sample rate (Hz)").fill(str(rate_hz))
     press(page, "Send the same file again")
-    see(page, "Fit")
+    see(page, GO)
     expect(page.locator("#stage")).to_contain_text("7 h 30 min of sleep")
     expect(page.locator("#stage tbody tr")).to_have_count(3)
 
 
-def test_once_its_baseline_is_learnt_the_reaction_test_comes_only_when_borderline(page, pair):
-    dispatch = pair("learnt")
-    for days_ago in (3, 2, 1):
-        at = (datetime.now(UTC) - timedelta(days=days_ago)).isoformat()
-        check = {"driver": "7", "at": at, "kss": 2, "reaction_ms": [270, 290] * 10, "device": "Slate"}
-        dispatch.result(dispatch.post("checks/", json=check).json()["id"])
+def drag(page, label, clock):
+    """One touch: from the knob to where the scale has this time, on the latest day."""
+    slider = page.get_by_label(f"{label}: drag")
+    slider.scroll_into_view_if_needed()
+    box, knob, steps = slider.bounding_box(), 36, int(slider.get_attribute("max"))
+    last_tick = page.get_by_role("group", name=label).locator("[data-part=ticks] span").last.inner_text()
+    wanted = steps - 4 * ((int(last_tick[:2]) - clock) % 24)
+    for step, act in ((int(slider.input_value()), page.mouse.down), (wanted, page.mouse.up)):
+        page.mouse.move(
+            box["x"] + knob / 2 + (box["width"] - knob) * step / steps, box["y"] + box["height"] / 2
+        )
+        act()
+
+
+@pytest.mark.parametrize("way", ["drag", "type"])
+def test_a_day_sleep_takes_four_touches_on_a_phone(page, pair, way):
+    page.set_viewport_size({"width": 390, "height": 664})
+    dispatch = pair(way)
     scan(page)
-    answer_questions(page)
-    upload(page, good_recording())
-    see(page, "Fit")
-    press(page, "Done")
+    press(page, "Before my shift")
+    press(page, "No, other times")
+    if way == "drag":
+        drag(page, "Fell asleep", 9)
+        drag(page, "Woke up", 15)
+    else:
+        page.get_by_label("Fell asleep", exact=True).fill("09:00")
+        for half_typed in ("05:00", "15:00"):
+            page.get_by_label("Woke up", exact=True).fill(half_typed)
+    assert [time_of(page, "Fell asleep"), time_of(page, "Woke up")] == ["09:00 today", "15:00 today"]
+    press(page, "That is right")
+    press(page, "That is right")
+    nine = page.get_by_label("great effort")
+    nine.scroll_into_view_if_needed()
+    assert nine.evaluate(
+        "e => { const b = e.getBoundingClientRect(); return document.elementFromPoint(b.x + 4, b.y + 8) === e }"
+    )
+    page.get_by_label("Very alert").check()
+    press(page, "Next")  # this fleet has no sensors
+    expect(page.locator("#stage")).to_contain_text("6 h of sleep")
+    assert dispatch.get("drivers/7/readiness/")["verdict"]
+
+
+def test_leaving_keeps_the_answers_and_is_a_flag_only_if_they_are_one(page, pair):
+    dispatch = pair("left")
+
+    def checks(count):
+        def finished():
+            found = page.evaluate("true") and dispatch.get("checks/")["results"]
+            return len(found) == count and all(each["status"] == "done" for each in found)
+
+        eventually(finished)
+        return dispatch.get("drivers/7/readiness/")["state"]
 
     scan(page)
-    press(page, "After my shift")
-    press(page, "That is right")
-    expect(page.get_by_role("radio", checked=True)).to_have_count(0)
-    page.get_by_label("no effort to keep awake").check()
-    press(page, "Next")
-    upload(page, good_recording(1))
-    see(page, "Reaction test")
+    press(page, "Before my shift")
+    press(page, "I did not sleep")
+    press(page, "Back")
+    press(page, "Cancel")  # a slip that was taken back leaves nothing
+    assert_nothing_is_left(page)
+    scan(page)
+    answer_questions(page, "great effort")
+    press(page, "Back")
+    page.get_by_label("Very alert").check()
+    press(page, "Cancel")
+    assert checks(1) == "no_check"
+
+    scan(page)
+    expect(page.locator("#stage tbody")).to_contain_text("Unfinished")
+    answer_questions(page, "no effort to keep awake")
+    eventually(lambda: any("kss" in keys for keys in page.evaluate(KEPT)))
+    page.reload()
+    assert checks(2) == "needs_decision"
+    assert_nothing_is_left(page)
 
 
 def test_wrong_tries_lock_the_pin(page, pair):
@@ -285,16 +297,18 @@ def test_a_sleepless_driver_must_rest_and_an_idle_screen_clears(page, pair):
     pair("idle")
     scan(page)
     press(page, "Before my shift")
-    page.get_by_label("I did not sleep").check()
+    press(page, "I did not sleep")
     see(page, "When did you last sleep?")
-    expect(page.get_by_role("group", name="Woke up")).to_contain_text("07:00 yesterday")
+    assert time_of(page, "Woke up") == "07:00 yesterday"
     press(page, "That is right")
     press(page, "Back")
-    expect(page.get_by_label("I did not sleep")).to_be_checked()
-    press(page, "Back")
-    answer_questions(page)
+    see(page, "When did you last sleep?")
+    press(page, "That is right")
+    press(page, "That is right")
+    page.get_by_label("Very alert").check()
+    press(page, "Next")
     upload(page, good_recording())
-    see(page, "Unfit", axe=True)
+    see(page, "Do not drive: go to your manager", axe=True)
     page.get_by_label("Add a comment").fill("The baby is teething")
     press(page, "Save the comment")
     expect(page.get_by_text("Your comment is saved")).to_be_visible()
@@ -304,7 +318,7 @@ def test_a_sleepless_driver_must_rest_and_an_idle_screen_clears(page, pair):
     stop_clock(page)
     scan(page)
     expect(page.get_by_role("button", name="Before my shift")).to_be_disabled()
-    page.clock.run_for(75_000)
+    page.clock.run_for(43_000)
     expect(page.get_by_role("alert")).to_contain_text("Still there?")
     assert_accessible_while_stopped(page)
     page.clock.run_for(16_000)
@@ -318,9 +332,9 @@ def test_a_driver_takes_the_same_check_on_their_own_phone(sign_in):
     page.set_viewport_size({"width": 390, "height": 844})
     page.get_by_role("link", name="Start the check").click()
     press(page, "After my shift")
-    press(page, "That is right")
+    press(page, "Yes, these times")
     page.get_by_label("great effort").check()
     assert_accessible(page)
-    press(page, "Back")
+    page.get_by_label("Very alert").check()
     press(page, "Cancel")
     see(page, "New check")

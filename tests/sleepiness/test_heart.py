@@ -127,3 +127,14 @@ def test_a_short_recording_is_held_to_a_wider_range():
 
     assert [verdict(clean_s, rmssd_ms=15) for clean_s in (120, 25)] == ["caution", "fit"]
     assert verdict(25, mean_nn_ms=640, rmssd_ms=12) == "caution"
+
+
+def test_each_sensor_and_each_state_of_mind_has_its_own_baseline():
+    kinds = [{}, {"during_test": True}, {"ppg_source": "armband"}, {"ppg_source": "camera"}]
+    earlier = [
+        case(10 * place + day + 1, measurements=heart(), **kind)
+        for place, kind in enumerate(kinds[:3])
+        for day in range(place + 1)
+    ]
+    counts = [result(case(28, measurements=heart(), **kind), earlier).context.heart.count for kind in kinds]
+    assert counts == [1, 2, 3, 0]

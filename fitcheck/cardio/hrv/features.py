@@ -6,7 +6,7 @@ import numpy as np
 
 from fitcheck.arrays import Floats, Mask
 from fitcheck.cardio.hrv.autoregressive import ArSpectrum, ar_spectrum
-from fitcheck.cardio.hrv.bands import HF_HZ, LF_HZ, VLF_HZ
+from fitcheck.cardio.hrv.bands import HF_HZ, LF_HZ, VIGILANCE_HZ, VLF_HZ
 from fitcheck.cardio.hrv.lomb import LONGEST_S, Spectrum, lomb_spectrum
 from fitcheck.cardio.hrv.patterns import puck, rrv3_ms2, sample_entropy
 from fitcheck.cardio.intervals.gate import MIN_CLEAN_S, MIN_STEPS
@@ -67,6 +67,8 @@ class Hrv:
     puck_ssd1_ms: float | None = None
     puck_ssd2_ms: float | None = None
 
+    vigilance_ms2: float | None = None  # power at 0.02-0.08 Hz, by Lomb-Scargle
+
 
 def compute_hrv(intervals: Intervals, normal: Mask) -> Hrv:
     """Measure the normal intervals of one window, taking differences only between those that share a beat.
@@ -91,7 +93,7 @@ def compute_hrv(intervals: Intervals, normal: Mask) -> Hrv:
     if clean_s >= SPECTRUM_S and span_s(intervals, normal) <= LONGEST_S:
         values["sample_entropy"] = sample_entropy(nn_ms, joined)
         if spectrum := lomb_spectrum(intervals, normal):
-            values |= _powers(spectrum, clean_s)
+            values |= _powers(spectrum, clean_s) | {"vigilance_ms2": spectrum.power_ms2(VIGILANCE_HZ)}
         if model := ar_spectrum(nn_ms, intervals.end_s[normal], joined):
             values |= {f"ar_{name}": value for name, value in _powers(model, clean_s).items()}
             values |= {"ar_lf_peak_hz": model.peak_hz(LF_HZ), "ar_hf_peak_hz": model.peak_hz(HF_HZ)}

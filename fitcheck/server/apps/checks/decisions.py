@@ -67,6 +67,9 @@ def log_decision(decision: Decision, actor: User | ApiKey | None = None, **signa
 
 def why_closed(check: Check, readiness: Readiness, action: str | None = None) -> RefusedError | None:
     """Why a decision on this check would change nothing."""
+    if check.left_without_flag:
+        message = _("This check was left unfinished and is no flag, so there is nothing to decide.")
+        return RefusedError("action", message, "superseded")
     carries_stand_down = str(check.pk) in readiness.stood_down_on
     is_open = any(flag["check"] == str(check.pk) for flag in readiness.flags)
     if not (check.pk == readiness.latest_id or is_open or carries_stand_down):

@@ -12,6 +12,8 @@ BULKY = ("inputs", "measurements", "verdict__context", "verdict__policy")
 
 
 def is_flag(check: Check) -> bool:
+    if check.left_without_flag:
+        return False
     return check.status == Status.FAILED or (hasattr(check, "verdict") and check.verdict.outcome in FLAGS)
 
 

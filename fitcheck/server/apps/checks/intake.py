@@ -24,6 +24,12 @@ from fitcheck.sleepiness.times import local
 
 # What a sender may say about a check. The rest of a case, its measurements above all, is ours to fill in.
 CASE_FIELDS = ("at", "kind", "sleeps", "reaction_ms", "false_starts", "kss", "shift_end", "device")
+GUIDED_FIELDS = (
+    "ppg_source",
+    "during_test",
+    "sleep_as_guessed",
+    "abandoned",
+)  # only the guided check has these
 CLOCK_SKEW = timedelta(minutes=10)  # a check dated later than this comes from a clock that is plainly wrong
 
 
@@ -54,6 +60,7 @@ def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | Non
         received_at=timezone.now(),
         inputs=case.to_json(),
         claimed_shift_end=claimed.shift_end,
+        abandoned=case.abandoned or None,
     )
     if submission.recording is None:
         return check, None
@@ -95,7 +102,7 @@ def submit(
         Driver.objects.select_for_update().get(pk=driver.pk)  # two checks in flight take turns
         if stored := Check.objects.filter(pk=check.id).first():
             return stored
-        if begun_at and check.kind == Kind.PRE_SHIFT:
+        if begun_at and check.kind == Kind.PRE_SHIFT and not check.abandoned:
             _require_rest(check, begun_at)
         return store(check, upload)
 
@@ -118,7 +125,9 @@ def _require_rest(check: Check, begun_at: datetime) -> None:
 
 def _case(driver: Driver, fields: Mapping[str, Any]) -> Case:
     now = timezone.now()
-    given = {name: fields[name] for name in CASE_FIELDS if fields.get(name) not in (None, "")}
+    given = {
+        name: fields[name] for name in (*CASE_FIELDS, *GUIDED_FIELDS) if fields.get(name) not in (None, "")
+    }
     given = {"at": now.isoformat(), **given, "driver": str(driver.id), "time_zone": driver.depot.time_zone}
     try:
         case = Case.from_json(given)

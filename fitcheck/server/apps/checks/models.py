@@ -81,6 +81,7 @@ class Check(models.Model):
     lease_until = models.DateTimeField(null=True, blank=True)  # null once finished
     large = models.BooleanField(null=True, blank=True)  # true if it waits in the queue for slow recordings
     failure = models.TextField(blank=True)
+    abandoned = models.BooleanField(null=True, blank=True)  # true if the driver left before handing it in
 
     class Meta:
         ordering = ["-at", "-received_at"]
@@ -116,6 +117,12 @@ class Check(models.Model):
     @property
     def pending(self) -> bool:
         return self.status in (Status.QUEUED, Status.RUNNING)
+
+    @property
+    def left_without_flag(self) -> bool:
+        """An abandoned check whose answers are no flag. It shows as an attempt, and changes nothing."""
+        verdict = getattr(self, "verdict", None)
+        return bool(self.abandoned and verdict and verdict.outcome == Outcome.INCONCLUSIVE)
 
     @property
     def case(self) -> Case:

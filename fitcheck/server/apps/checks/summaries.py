@@ -27,6 +27,7 @@ class Reported:
     median_ms: float | None
     false_starts: int
     shift_end: datetime | None
+    sleep_as_guessed: bool
 
 
 @dataclass(frozen=True)
@@ -48,6 +49,7 @@ def reported(check: Check) -> Reported:
         median_ms=median(responses) if responses else None,
         false_starts=case.reaction_test.false_starts if case.reaction_test else 0,
         shift_end=case.shift_end,
+        sleep_as_guessed=case.sleep_as_guessed,
     )
 
 
@@ -77,15 +79,17 @@ def baseline_lines(driver: Driver) -> list[BaselineLine]:
     rows = checks.values_list(
         "at",
         "verdict__context__heart__sensor",
+        "inputs__ppg_source",
+        "inputs__during_test",
         "verdict__result__baseline",
         "inputs__device",
         "verdict__result__reaction",
         "verdict__context__reaction",
     )
     lines: dict[str, BaselineLine] = {}
-    for at, sensor, heart, device, tested, usual in rows[:HISTORY_LIMIT]:
+    for at, sensor, source, during_test, heart, device, tested, usual in rows[:HISTORY_LIMIT]:
         if heart:
-            name = _("Heart, optical sensor") if sensor == "optical" else _("Heart, ECG or chest strap")
+            name = _heart_name(source or sensor, during_test)
             established = heart["state"] == "established"
             wording = (
                 _("Established, %(count)d checks") if established else _("Learning, %(count)d of %(needed)d")
@@ -95,6 +99,15 @@ def baseline_lines(driver: Driver) -> list[BaselineLine]:
             name = _("Reactions on %(device)s") % {"device": device} if device else _("Reactions")
             lines.setdefault(name, BaselineLine(name, _reaction_status(usual), bool(usual), at))
     return sorted(lines.values(), key=lambda line: line.name)
+
+
+def _heart_name(sensor: str, during_test: bool | None) -> str:
+    name = {
+        "armband": _("Heart, arm band"),
+        "camera": _("Heart, camera"),
+        "optical": _("Heart, optical sensor"),
+    }.get(sensor, _("Heart, ECG or chest strap"))
+    return _("%(name)s, during the test") % {"name": name} if during_test else name
 
 
 def _reaction_status(usual: dict[str, int] | None) -> str:

@@ -83,7 +83,7 @@ def performance(fleet: Fleet, version: str) -> Performance:
 
 def _recent(fleet: Fleet, version: str) -> list[Judged]:
     since = timezone.now() - timedelta(days=RECENT_DAYS)
-    latest = Check.objects.filter(fleet=fleet, received_at__gte=since, status=Status.DONE)
+    latest = Check.objects.filter(fleet=fleet, received_at__gte=since, status=Status.DONE, abandoned=None)
     rows = latest.order_by("-received_at").values_list(
         "verdict__model_version",
         *("driver", "depot__name", "driver__birth_year", "driver__sex", "verdict__outcome", "inputs__kss"),

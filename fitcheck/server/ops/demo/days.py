@@ -93,6 +93,7 @@ def _check(number: int, at: datetime, night: Night, waveform: bool, chance: Rand
         "kss": chance.randint(*night.kss),
         "reaction_ms": [round(usual_ms * chance.lognormvariate(0, 0.15)) for _ in range(REACTION_TRIALS)],
         "device": TABLET_MODEL,
+        "during_test": True,
         "shift_end": (at + SHIFT).isoformat(),
     }
     seed = chance.getrandbits(32)

@@ -32,11 +32,13 @@ class PolicyForm(forms.Form):
             ("none", _("The population")),
         ],
     )
-    unfit_sleep_24h = forms.FloatField(label=_("Unfit below (hours in 24)"), help_text=_("Four or more."))
-    caution_sleep_24h = forms.FloatField(label=_("Caution below (hours in 24)"))
+    unfit_sleep_24h = forms.FloatField(
+        label=_("Unfit below (hours last night)"), help_text=_("Four or more.")
+    )
+    caution_sleep_24h = forms.FloatField(label=_("Caution below (hours last night)"))
     caution_sleep_48h = forms.FloatField(label=_("Caution below (hours in 48)"))
     awake_rule = forms.BooleanField(
-        label=_("Caution if awake longer by the shift's end than slept in 48 hours"), required=False
+        label=_("Caution if the shift would leave them much sleepier than a rested driver"), required=False
     )
     required = forms.MultipleChoiceField(
         label=_("Parts that a check must have"),
@@ -56,16 +58,33 @@ class PolicyForm(forms.Form):
         label=_("Count a recording that is days old, or was used before, as “could not measure”"),
         required=False,
     )
+    valid_hours = forms.FloatField(label=_("A verdict holds for (hours)"))
+    retest_minutes = forms.IntegerField(label=_("Rest before a retest (minutes)"))
+    sensors = forms.MultipleChoiceField(
+        label=_("Ways to record the heart"),
+        choices=[
+            ("strap", _("Chest strap")),
+            ("armband", _("Polar Verity Sense arm band")),
+            ("camera", _("Fingertip on the camera")),
+            ("file", _("A file from another device")),
+        ],
+        help_text=_("With none ticked, the check has no recording."),
+        widget=forms.CheckboxSelectMultiple,
+        required=False,
+    )
     reaction_test = forms.ChoiceField(
         label=_("Ask for a reaction test"),
         choices=[
-            ("when_needed", _("If learning or borderline")),
             ("always", _("Always")),
+            ("when_needed", _("If learning or borderline, and at random")),
             ("never", _("Never")),
         ],
     )
-    valid_hours = forms.FloatField(label=_("A verdict holds for (hours)"))
-    retest_minutes = forms.IntegerField(label=_("Rest before a retest (minutes)"))
+    record_at_rest = forms.BooleanField(
+        label=_("Record at rest, and test reactions afterwards"),
+        help_text=_("This makes a check two minutes longer. The camera always works this way."),
+        required=False,
+    )
 
     def clean(self) -> dict[str, Any]:
         if not self.errors:
@@ -81,7 +100,12 @@ class PolicyForm(forms.Form):
 
     def sections(self) -> list[tuple[Any, list[forms.BoundField]]]:
         fields = list(self)
-        return [(_("Estimate"), fields[:3]), (_("Sleep"), fields[3:7]), (_("The check"), fields[7:])]
+        return [
+            (_("Estimate"), fields[:3]),
+            (_("Sleep"), fields[3:7]),
+            (_("The check"), fields[7:12]),
+            (_("Measuring"), fields[12:]),
+        ]
 
 
 @require_http_methods(["GET", "POST"])

@@ -20,11 +20,19 @@ WAKING_TO_CHECK = HOUR
 SHORTEST_NIGHT = 3 * HOUR
 
 
+def source_of_sleeps(earlier: Sequence[Case], now: datetime, kind: str) -> str:
+    """What `likely_sleeps` goes by: today's `report`, the driver's `habit`, or `nothing`."""
+    latest = next((case for case in earlier if case.sleeps), None)
+    if latest is None:
+        return "nothing"
+    return "report" if _same_day(latest, now, kind) else "habit"
+
+
 def likely_sleeps(earlier: Sequence[Case], now: datetime, zone: ZoneInfo, kind: str) -> list[Sleep]:
     """The longest sleep first. `earlier` is newest first."""
     reports = [case for case in earlier if case.sleeps][:RECENT_REPORTS]
     # Repeat today's report: offering the usual night would let a retest erase a bad one with one tap.
-    if reports and _same_day(reports[0], now, kind):
+    if source_of_sleeps(earlier, now, kind) == "report":
         return sorted(reports[0].sleeps, key=_length, reverse=True)
     nights = [max(case.sleeps, key=_length) for case in reports]
     length = _in_steps(_median([_length(night) for night in nights], FIRST_SLEEP))

@@ -34,6 +34,10 @@ class AnswersForm(UploadForm):
     shift_end = forms.CharField(required=False)
     reaction_ms = forms.JSONField(required=False)
     false_starts = forms.IntegerField(required=False)
+    ppg_source = forms.CharField(required=False)
+    during_test = forms.BooleanField(required=False)
+    sleep_as_guessed = forms.BooleanField(required=False)
+    abandoned = forms.BooleanField(required=False)
 
     def submission_for(self, visit: Visit) -> Submission:
         if not self.is_valid():

@@ -7,6 +7,7 @@ from zoneinfo import ZoneInfo
 
 from django.template.loader import render_to_string
 from django.utils import timezone
+from django.utils.dateparse import parse_datetime
 
 from fitcheck.server.apps.checks import retests
 from fitcheck.server.apps.checks.baselines import history, last_reset
@@ -14,6 +15,7 @@ from fitcheck.server.apps.checks.current_model import current_model
 from fitcheck.server.apps.checks.models import Check, Kind, Outcome, State, Verdict
 from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.server.apps.checks.schedule import planned_end
+from fitcheck.server.apps.privacy.models import Retention
 from fitcheck.server.pages.checks.advice import advice_for
 from fitcheck.server.pages.checks.forms import CommentForm
 from fitcheck.server.pages.tablet import form_defaults, reaction_need, visits
@@ -48,14 +50,20 @@ def opening(visit: Visit) -> dict[str, Any]:
     )
     earlier = sorted(history(case, policy), key=lambda case: case.at, reverse=True)
     flagged = any("reaction" in flag["raised_by"] for flag in readiness_for(driver).flags)
+    called_for = flagged or (policy.reaction_test == "when_needed" and reaction_need.is_drawn(driver))
+    # Checks that arrived another way never showed the notice.
+    guided_before = any(each.device for each in earlier if not each.abandoned)
+    notice = {"first_check": not guided_before, "retention": Retention.of(driver.fleet), "policy": policy}
     with timezone.override(zone):
-        welcome = render_to_string("tablet/welcome.html", _today(visit, now))
+        welcome = render_to_string("tablet/welcome.html", _today(visit, now) | notice)
     return {
         "pass": visits.pass_for(visit),
         "ticket": visits.ticket_for(visit),
         "now": now,
         "time_zone": visit.time_zone,
+        "name": driver.name,
         "html": welcome,
+        "sleeps_from": {kind: form_defaults.source_of_sleeps(earlier, now, kind) for kind in Kind.values},
         "sleeps": {
             kind: [
                 {"start": sleep.start, "end": sleep.end}
@@ -68,7 +76,10 @@ def opening(visit: Visit) -> dict[str, Any]:
         "reported_sleeps": [asdict(sleep) for sleep in form_defaults.reported_sleeps(case, earlier)],
         "shift_end": form_defaults.likely_shift_end(earlier, now, planned_end(driver, now)),
         "recording": _recording_need(visit),
-        "reaction": reaction_need.plan(case, earlier, policy, current_model(driver.fleet), to_repeat=flagged),
+        "reaction": reaction_need.plan(
+            case, earlier, policy, current_model(driver.fleet), called_for=called_for
+        ),
+        "record_at_rest": policy.record_at_rest,
         "provisional_bytes": reaction_need.PROVISIONAL_BYTES,
     }
 
@@ -90,6 +101,7 @@ def result(visit: Visit, check: Check) -> dict[str, Any]:
         "advice": advice_for(readiness, check),
         "check": check,
         "verdict": verdict,
+        "risk_from": verdict and parse_datetime(verdict.result.get("risk_from") or ""),
         "again": again,
         "comment_form": CommentForm(),
         "may_skip": "recording" in again and _recording_need(visit) == "wanted",
@@ -119,7 +131,7 @@ def _today(visit: Visit, now: datetime) -> dict[str, Any]:
 
 
 def _recording_need(visit: Visit) -> str:
-    if visit.driver.heart_exempt:
+    if visit.driver.heart_exempt or not visit.driver.fleet.policy.sensors:
         return "exempt"
     return "required" if "recording" in visit.driver.fleet.policy.required else "wanted"
 

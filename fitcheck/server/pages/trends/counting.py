@@ -90,8 +90,13 @@ def _flags(slotted: QuerySet[Any]) -> list[Flag]:
     flagged = Verdict.objects.filter(~Q(outcome=Outcome.FIT), duty_check=OuterRef("pk"))
     decisions = Decision.objects.filter(duty_check=OuterRef("pk")).order_by("created_at")
     wait_s = EpochSeconds(Subquery(decisions.values("created_at")[:1])) - EpochSeconds("received_at")
-    rows = slotted.filter(Q(status=Status.FAILED) | Exists(flagged)).values_list(
-        "depot__time_zone", "slot", "depot", "tablet", Subquery(flagged.values("outcome")), wait_s / 60
+    left_without_flag = Q(abandoned=True) & Exists(flagged.filter(outcome=Outcome.INCONCLUSIVE))
+    rows = (
+        slotted.filter(Q(status=Status.FAILED) | Exists(flagged))
+        .exclude(left_without_flag)
+        .values_list(
+            "depot__time_zone", "slot", "depot", "tablet", Subquery(flagged.values("outcome")), wait_s / 60
+        )
     )
     return [Flag(*row) for row in rows]
 

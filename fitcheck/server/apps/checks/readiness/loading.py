@@ -37,6 +37,7 @@ class History:
     attempts: list[Attempt] = field(default_factory=list)
     decisions: list[Decision] = field(default_factory=list)
     shifts: list[PlannedShift] = field(default_factory=list)
+    abandoned: list[Attempt] = field(default_factory=list)  # with no flag, so they are only shown
 
 
 def histories(drivers: Sequence[Driver], now: datetime) -> dict[UUID, History]:
@@ -50,7 +51,8 @@ def histories(drivers: Sequence[Driver], now: datetime) -> dict[UUID, History]:
         checks += rows.filter(pk__in=Driver.objects.filter(pk__in=away).values(latest=latest))
     for check in checks:
         check.fleet = by_id[check.driver_id].fleet
-        found[check.driver_id].attempts.append(_attempt(check))
+        history = found[check.driver_id]
+        (history.abandoned if check.left_without_flag else history.attempts).append(_attempt(check))
     driver_of = {check.pk: check.driver_id for check in checks}
     for decision in Decision.objects.filter(duty_check__in=driver_of).order_by():
         found[driver_of[decision.duty_check_id]].decisions.append(decision)

@@ -131,7 +131,8 @@ def _row(driver: Driver, history: History, now: datetime) -> Readiness:
     earlier: list[Attempt] = []
     if latest and latest.until > now:
         earlier = _earlier_attempts(latest, history.attempts, rulings)
-        row.earlier = [str(each.id) for each in earlier]
+        left = [each for each in history.abandoned if each.until > latest.at]
+        row.earlier = [str(each.id) for each in sorted([*earlier, *left], key=lambda each: each.order)]
         if answer.valid_until:
             row.outcome = str(latest.outcome) if latest.has_verdict else ""
             row.warnings = list(latest.warnings)

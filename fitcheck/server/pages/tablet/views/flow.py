@@ -1,6 +1,7 @@
 """The requests of the guided flow. A reply that says no is JSON with a `code` and a `message`."""
 
-from uuid import UUID
+from dataclasses import asdict
+from uuid import UUID, uuid5
 
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
@@ -71,7 +72,7 @@ def provisional(request: HttpRequest) -> HttpResponse:
     visit = _visit(request)
     try:
         submission = AnswersForm(request.POST, request.FILES).submission_for(visit)
-        return JsonResponse({"take_test": reaction_need.is_borderline(visit.driver, submission)})
+        return JsonResponse(asdict(reaction_need.weigh(visit.driver, submission)))
     except RefusedError as refusal:
         return _refused(refusal)
 
@@ -90,7 +91,9 @@ def hand_in(request: HttpRequest) -> HttpResponse:
             return _error("revoked", _("This tablet was revoked. Take a new check on another one."), 403)
         try:
             submission = AnswersForm(request.POST, request.FILES).submission_for(visit)
-            intake.submit(visit.driver, submission, visit.token, begun_at=visit.begun_at)
+            # Under an id of its own, so that it never takes the place of a check that is then finished.
+            token = uuid5(visit.token, "abandoned") if submission.fields["abandoned"] else visit.token
+            check_id = intake.submit(visit.driver, submission, token, begun_at=visit.begun_at).pk
         except RefusedError as refusal:
             return _refused(refusal)
     return JsonResponse({"id": check_id}, status=202)

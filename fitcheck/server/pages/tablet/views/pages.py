@@ -66,5 +66,5 @@ def _flow(fleet: Fleet) -> dict[str, Any]:
         "fleet": fleet,
         "kss_wordings": KSS_WORDINGS,
         "max_bytes": MAX_BYTES,
-        "sensors": ("strap", "file"),
+        "sensors": fleet.policy.sensors,
     }

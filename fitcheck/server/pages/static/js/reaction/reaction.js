@@ -1,10 +1,11 @@
-// A one-minute reaction test, after Basner 2011. Its page is reaction/reaction.html.
+// A reaction test, after Basner 2011. Its page is reaction/reaction.html.
 
 import { showOnly } from "../parts.js";
 import { keepAwake } from "../recorder/wake_lock.js";
 
-// The published test lasts three minutes; one keeps the whole check near three.
-const TEST_MS = 60_000;
+// As long as a recording. A borderline test goes on to the published length (as in Basner 2022).
+const TEST_MS = 120_000;
+const LONGEST_MS = 180_000;
 // From one response to the next stimulus, and the limit of a false start (Basner 2011).
 const WAIT_MS = [1000, 4000];
 const FALSE_START_MS = 100;
@@ -12,9 +13,21 @@ const FALSE_START_MS = 100;
 const LAPSE_MS = 5000;
 // While an outcome shows, taps are ignored: a bounce or a second finger is no new false start.
 const FEEDBACK_MS = 500;
+// The server credits no response as quicker than this.
+const FASTEST_MS = 150;
+const NEARLY_DONE = 0.97; // where the bar waits while a test goes on
 const KEYS = [" ", "Enter"];
 
-/** `run()` gives { reaction_ms, false_starts }, and rejects only on `cancel()`, with an AbortError. */
+/** The mean of 1 / RT, as the server scores it: a false start counts as zero. */
+function speedPerS({ reaction_ms, false_starts }) {
+  const total = reaction_ms.reduce((sum, ms) => sum + 1000 / Math.max(ms, FASTEST_MS), 0);
+  return total / (reaction_ms.length + false_starts);
+}
+
+/**
+ * `run()` gives { reaction_ms, false_starts }, and rejects only on `cancel()`, with an AbortError.
+ * It takes `goOnBelowPerS()`, the speed under which the test is borderline, `onStart()` and `onTrial(soFar)`.
+ */
 export function mountReactionTest(root) {
   const part = (name) => root.querySelector(`[data-part="${name}"]`);
   const target = part("target");
@@ -37,6 +50,7 @@ export function mountReactionTest(root) {
 
   function start() {
     if (!test) return;
+    if (root.dataset.state === "intro") test.onStart?.();
     test.trialFromMs = performance.now();
     show("waiting");
     target.focus();
@@ -79,13 +93,16 @@ export function mountReactionTest(root) {
     const now = performance.now();
     test.elapsedMs += now - test.trialFromMs;
     test.trialFromMs = now;
-    part("progress").value = test.elapsedMs / TEST_MS;
+    part("progress").value = Math.min(test.elapsedMs / TEST_MS, NEARLY_DONE);
+    test.onTrial?.(structuredClone(test.result));
     show(outcome);
     timer = setTimeout(nextTrial, FEEDBACK_MS);
   }
 
   function nextTrial() {
-    if (test.elapsedMs >= TEST_MS) {
+    const borderline = speedPerS(test.result) < (test.goOnBelowPerS?.() ?? 0);
+    // The last trial must fit in, unless it is a lapse.
+    if (test.elapsedMs >= (borderline ? LONGEST_MS - WAIT_MS[1] - 2 * FEEDBACK_MS : TEST_MS)) {
       test.resolve(test.result);
       return reset();
     }
@@ -122,14 +139,14 @@ export function mountReactionTest(root) {
     if (!event.repeat) onTap(event);
   }
 
-  function run() {
+  function run(options = {}) {
     cancel();
     const ended = new AbortController();
     keepAwake(ended.signal);
     document.addEventListener("visibilitychange", pauseIfHidden, { signal: ended.signal });
     document.addEventListener("keydown", onKey, { signal: ended.signal });
     return new Promise((resolve, reject) => {
-      test = { resolve, reject, ended, elapsedMs: 0, result: { reaction_ms: [], false_starts: 0 } };
+      test = { ...options, resolve, reject, ended, elapsedMs: 0, result: { reaction_ms: [], false_starts: 0 } };
     });
   }
 

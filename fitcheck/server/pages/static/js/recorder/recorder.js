@@ -20,7 +20,8 @@ function minutesAndSeconds(ms) {
  * explained and can be tried again in place, so it rejects only on `cancel()`, with an AbortError.
  *
  * `record(beside)` records during a reaction test, where the sensor allows. `beside.invite(signal)` is called
- * once a heartbeat comes through, and resolves with whether the test has begun. Nothing is drawn after that.
+ * once a heartbeat comes through, and resolves with whether the test has begun. No trace is drawn while
+ * `beside.running`.
  */
 export function mountRecorder(root) {
   const part = (name, within = root) => within.querySelector(`[data-part="${name}"]`);
@@ -117,7 +118,7 @@ export function mountRecorder(root) {
     async function review() {
       const { done, problem, hint } = take.review();
       if (problem) return endAttempt(problem);
-      if (!beside?.running) showProgress(hint ?? "good", take);
+      showProgress(hint ?? "good", take);
       if (beside && take.recordedMs) invited ??= invite();
       if (!done || root.dataset.state === "waiting") return;
       clearInterval(timer);

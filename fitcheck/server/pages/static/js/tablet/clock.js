@@ -22,6 +22,20 @@ export class DepotClock {
     return new Date(ms).toLocaleString(language, options);
   }
 
+  /** As HH:MM in any language, for a time field. */
+  digits(ms) {
+    return new Date(ms).toLocaleTimeString("en-GB", { timeZone: this.timeZone, timeStyle: "short" });
+  }
+
+  /** The last instant up to `latestMs` at which the clock showed these HH:MM. */
+  lastAt(digits, latestMs) {
+    const minutes = (text) => 60 * text.slice(0, 2) + Number(text.slice(3, 5));
+    const behind = (ms) => (minutes(this.digits(ms)) - minutes(digits) + 1440) % 1440;
+    const ms = (Math.floor(latestMs / MINUTE) - behind(latestMs)) * MINUTE;
+    // An hour out if the clocks changed in between.
+    return Math.min(ms - (((behind(ms) + 720) % 1440) - 720) * MINUTE, latestMs);
+  }
+
   /** Such as "yesterday". */
   day(ms) {
     const days = this.#dayNumber(ms) - this.#dayNumber(this.setMs);

@@ -6,11 +6,14 @@ import { entries, erase, put } from "./store.js";
 
 const RETRY_MS = 5000;
 const REFUSALS = [400, 403];
+const UNFINISHED = "unfinished "; // before the ticket, in the key of such an entry
 const TOO_LARGE = 413; // comes from a proxy, so it has no message of ours
 
 const root = document.getElementById("outbox");
 const part = (name, within = root) => within.querySelector(`[data-part="${name}"]`);
 const watchers = new Map(); // by ticket, while its driver is still at the screen
+let unfinished = null; // the key of the answers that are being given now, which are not yet to be sent
+let saving = Promise.resolve();
 let sending = Promise.resolve();
 let timer;
 
@@ -19,7 +22,9 @@ let timer;
  * after each try that brought neither. Once `signal` aborts, a refusal goes to the notice for all to see.
  */
 export async function submitCheck(entry, onDelay, signal) {
-  const onDisk = await put(entry);
+  const stored = put(entry);
+  saving = Promise.all([saving, stored]).then(() => erase(UNFINISHED + entry.ticket));
+  const onDisk = await stored;
   return new Promise((resolve) => {
     if (!signal.aborted) watchers.set(entry.ticket, { resolve, delayed: () => onDelay(onDisk) });
     signal.addEventListener("abort", () => watchers.delete(entry.ticket));
@@ -27,11 +32,27 @@ export async function submitCheck(entry, onDelay, signal) {
   });
 }
 
+/** Keep an entry like that until `sendUnfinished()` or the page's next load. Without `fields`, drop it. */
+export function keepUnfinished(entry) {
+  const key = (unfinished = UNFINISHED + entry.ticket);
+  saving = saving.then(() => (entry.fields ? put({ ...entry, ticket: key }) : erase(key)));
+}
+
+export async function sendUnfinished() {
+  const key = unfinished;
+  await saving;
+  if (unfinished === key) unfinished = null;
+  sendAll();
+  await sending;
+}
+
+const sendable = async () => (await entries()).filter(({ ticket }) => ticket !== unfinished);
+
 function sendAll() {
   clearTimeout(timer);
   sending = sending.then(async () => {
-    for (const entry of await entries()) if (entry.fields) await send(entry);
-    const left = await entries();
+    for (const entry of await sendable()) if (entry.fields) await send(entry);
+    const left = await sendable();
     report(left);
     clearTimeout(timer);
     if (left.some((entry) => entry.fields)) timer = setTimeout(sendAll, RETRY_MS);
@@ -39,7 +60,8 @@ function sendAll() {
 }
 
 async function send({ ticket, fields, takenMs, taken }) {
-  const { status, data } = await fetchJson(root.dataset.url, { fields, headers: { "X-Ticket": ticket } });
+  const headers = { "X-Ticket": ticket.replace(UNFINISHED, "") };
+  const { status, data } = await fetchJson(root.dataset.url, { fields, headers });
   const tooLarge = status === TOO_LARGE && { field: "recording", message: root.dataset.tooLarge };
   const refusal = tooLarge || (REFUSALS.includes(status) && data?.message && data);
   const watcher = watchers.get(ticket);
@@ -69,7 +91,7 @@ function notice({ ticket, taken, message }) {
   part("message", view).textContent = message;
   view.querySelector("button").addEventListener("click", async () => {
     await erase(ticket);
-    report(await entries());
+    report(await sendable());
   });
   return view;
 }

@@ -1,5 +1,6 @@
 // The guided check for a driver who is signed in on their own device.
 
+import { sendUnfinished } from "./outbox.js";
 import { fetchJson } from "./server.js";
 import { answer, flow, part, show } from "./stage.js";
 import { runUntilAbandoned, guide } from "./visit.js";
@@ -20,4 +21,6 @@ async function check(signal) {
 window.addEventListener("pageshow", (event) => event.persisted && location.reload());
 let left = false;
 window.addEventListener("pagehide", () => (left = true));
-runUntilAbandoned(() => IDLE_S, check).then(() => left || location.assign(flow.dataset.exitUrl));
+runUntilAbandoned(() => IDLE_S, check)
+  .then(sendUnfinished)
+  .then(() => left || location.assign(flow.dataset.exitUrl));

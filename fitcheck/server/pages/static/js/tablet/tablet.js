@@ -7,9 +7,9 @@ import { fetchJson } from "./server.js";
 import { answer, flow, part, scoped, show } from "./stage.js";
 import { runUntilAbandoned, guide } from "./visit.js";
 
-// Seconds without a touch. Putting on a strap and recording take minutes with none.
-const IDLE_S = { badge: 40, pin: 40, recording: 360, reaction: 120, sending: 120, result: 60 };
-const USUAL_IDLE_S = 90;
+// Seconds without a touch.
+const IDLE_S = { badge: 40, pin: 40 };
+const USUAL_IDLE_S = 58;
 
 function idleLimitS(step) {
   const untouched = step === "badge" && !document.getElementById("entry").value;

@@ -1,29 +1,18 @@
 // The steps that ask for times. A time is an instant, so a night with a clock change has its true length.
 
+import { showOnly } from "../parts.js";
 import { DAY, HOUR, MINUTE } from "./clock.js";
 import { answer, copyOf, part, show } from "./stage.js";
+import { STEP, clamp, mountTimePicker, onStep } from "./time_picker.js";
 
-const STEP = 15 * MINUTE;
 const LONGEST_SLEEP = 18 * HOUR;
 const OLDEST_SLEEP = 5 * DAY;
 const LONGEST_SHIFT = DAY;
 const NAP = 30 * MINUTE;
 const MOST_SLEEPS = 6;
+const SLIDER_H = 28;
 
-const clamp = (value, low, high) => Math.min(Math.max(value, low), high);
-const onStep = (ms) => Math.floor(ms / STEP) * STEP;
-
-/** Wire a stepper to `read()` and `write(ms)`, within `low` and `high`. Gives the function that redraws it. */
-function stepper(root, clock, { read, write, low, high }) {
-  const buttons = [...root.querySelectorAll("[data-minutes]")];
-  const target = (button) => clamp(onStep(read() + STEP - 1) + button.dataset.minutes * MINUTE, low, high);
-  for (const button of buttons) button.addEventListener("click", () => write(target(button)));
-  return () => {
-    part(root, "time").textContent = clock.time(read());
-    part(root, "day").textContent = clock.day(read());
-    for (const button of buttons) button.ariaDisabled = target(button) === read();
-  };
-}
+const instants = (sleeps) => sleeps.map(({ start, end }) => ({ start: Date.parse(start), end: Date.parse(end) }));
 
 function showTotal(view, ms) {
   const minutes = Math.floor(ms / MINUTE);
@@ -34,7 +23,7 @@ function showTotal(view, ms) {
 /** What the verdict's short-sleep rule will count: see `last_night_h` on the server. Overlaps count once. */
 function lastNight(sleeps, opening, kind) {
   const first = Math.min(...sleeps.map(({ start }) => start));
-  const reported = opening.reported_sleeps.map(({ start, end }) => ({ start: Date.parse(start), end: Date.parse(end) }));
+  const reported = instants(opening.reported_sleeps);
   const joined = [];
   for (const { start, end } of [...reported.filter(({ end }) => end < first), ...sleeps].sort((a, b) => a.start - b.start)) {
     const last = joined.at(-1);
@@ -61,30 +50,73 @@ function likelyNap(sleeps, latest) {
   return { start: end - NAP, end };
 }
 
-export function askSleep({ answers, clock, opening, signal }) {
+/** The answer is "usual", "other" or "none". Nothing is chosen for the driver. */
+export async function askNight({ answers, clock, opening, signal }) {
+  const view = show("night", { canGoBack: true });
+  const offered = instants(opening.sleeps[answers.kind]);
+  const source = opening.sleeps_from[answers.kind];
+  showOnly(view.querySelector("h1"), source === "habit" ? "habit" : "other");
+  for (const { start, end } of offered) {
+    const line = copyOf("offered-sleep");
+    for (const [edge, ms] of Object.entries({ start, end })) {
+      part(line, edge).textContent = clock.time(ms);
+      part(line, `${edge}-day`).textContent = clock.day(ms);
+    }
+    part(view, "offered").append(line);
+  }
+  showTotal(view, lastNight(offered, opening, answers.kind));
+
+  const night = await answer(signal);
+  if (night === "back") return night;
+  answers.guess = source === "report" ? null : JSON.stringify(offered);
+  if (night === "usual" || night !== answers.night) {
+    const [{ start, end }] = offered;
+    const missed = night === "none" && end > Date.parse(opening.last_night_since[answers.kind]);
+    answers.sleeps = missed ? [{ start: start - DAY, end: end - DAY }] : offered;
+  }
+  Object.assign(answers, { night, sleepGiven: night !== "other" });
+}
+
+export async function askSleep({ answers, clock, opening, signal }) {
   const view = show("sleep", { canGoBack: true });
   const { sleeps } = answers;
   const latest = Math.floor(clock.setMs / MINUTE) * MINUTE;
+  const sleepless = answers.night === "none";
+  part(view, "slept").hidden = sleepless;
+  part(view, "sleepless").hidden = !sleepless;
   let redraws = [];
 
   function redraw() {
     for (const draw of redraws) draw();
-    part(view, "slept").hidden = Boolean(answers.missedSleep);
-    part(view, "sleepless").hidden = !answers.missedSleep;
-    part(view, "no-sleep").checked = Boolean(answers.missedSleep);
     part(view, "add-nap").disabled = sleeps.length >= MOST_SLEEPS;
     showTotal(view, lastNight(sleeps, opening, answers.kind));
   }
 
   function card(sleep, index) {
     const root = copyOf(index ? "nap" : "main-sleep");
+    const daysAgo = Math.max(Math.floor((latest - sleep.end) / DAY), sleepless && !index ? 1 : 0);
+    // A time that is typed lies within the day up to this.
+    const typedUntil = daysAgo ? Math.min(sleep.end + DAY / 2, latest) : latest;
+    // Both clock times as the driver last set them. A half-typed hour may push the other end, but not for good.
+    let digits = {};
+    const noteDigits = () => (digits = { start: clock.digits(sleep.start), end: clock.digits(sleep.end) });
+    noteDigits();
     for (const [edge, high] of [["start", latest - STEP], ["end", latest]]) {
       const write = (ms) => {
         move(sleep, edge, ms);
+        noteDigits();
         redraw();
       };
-      const limits = { low: onStep(latest - OLDEST_SLEEP), high };
-      redraws.push(stepper(root.querySelector(`[data-edge=${edge}]`), clock, { read: () => sleep[edge], write, ...limits }));
+      const type = (text) => {
+        digits[edge] = text;
+        sleep.end = clock.lastAt(digits.end, typedUntil);
+        sleep.start = clock.lastAt(digits.start, sleep.end - MINUTE);
+        move(sleep, edge, Math.min(sleep[edge], high));
+        redraw();
+      };
+      const picker = { read: () => sleep[edge], write, type, low: onStep(latest - OLDEST_SLEEP), high };
+      const hours = SLIDER_H + 24 * daysAgo;
+      redraws.push(mountTimePicker(root.querySelector(`[data-edge=${edge}]`), clock, { ...picker, hours }));
     }
     part(root, "remove")?.addEventListener("click", () => {
       sleeps.splice(index, 1);
@@ -105,24 +137,18 @@ export function askSleep({ answers, clock, opening, signal }) {
     list();
     part(view, "sleeps").lastElementChild.scrollIntoView({ block: "center" });
   });
-  part(view, "no-sleep").addEventListener("change", () => {
-    const [main] = sleeps;
-    sleeps[0] = answers.missedSleep ?? { start: main.start - DAY, end: main.end - DAY };
-    answers.missedSleep = answers.missedSleep ? null : main;
-    list();
-  });
   list();
-  return answer(signal);
+  const outcome = await answer(signal);
+  answers.sleepGiven = outcome !== "back";
+  return outcome;
 }
 
-export function askShiftEnd({ answers, clock, signal }) {
+export async function askShiftEnd({ answers, clock, signal }) {
   const view = show("shift", { canGoBack: true });
-  const draw = stepper(view.querySelector(".stepper"), clock, {
-    read: () => answers.shiftEnd,
-    write,
-    low: onStep(clock.nowMs + HOUR),
-    high: onStep(clock.nowMs + LONGEST_SHIFT),
-  });
+  const [low, high] = [onStep(clock.nowMs + HOUR), onStep(clock.nowMs + LONGEST_SHIFT)];
+  const type = (digits) => write(Math.max(clock.lastAt(digits, high), low));
+  const picker = { read: () => answers.shiftEnd, write, type, low, high, hours: LONGEST_SHIFT / HOUR };
+  const draw = mountTimePicker(view.querySelector(".picker"), clock, picker);
 
   function write(ms) {
     answers.shiftEnd = ms;
@@ -131,5 +157,7 @@ export function askShiftEnd({ answers, clock, signal }) {
   }
 
   write(answers.shiftEnd);
-  return answer(signal);
+  const outcome = await answer(signal);
+  answers.shiftGiven = outcome !== "back";
+  return outcome;
 }

@@ -1,14 +1,16 @@
 // One driver's visit, from the welcome to the result. All that is known of them lives in `visit`, and ends with it.
 
+import { entryOf } from "./answers.js";
 import { DepotClock } from "./clock.js";
 import { mountComment } from "./comment.js";
 import { watchIdle } from "./idle.js";
-import { submitCheck } from "./outbox.js";
-import { FROM_THE_RECORDING, FROM_THE_START, fieldsOf, gather } from "./questions.js";
+import { sendUnfinished, submitCheck } from "./outbox.js";
+import { FROM_THE_RECORDING, FROM_THE_START, gather } from "./questions.js";
 import { fetchJson } from "./server.js";
 import { answer, flow, listSteps, part, pause, scoped, show } from "./stage.js";
 
 const POLL_MS = 500;
+const who = document.getElementById("who");
 const checksUrl = document.getElementById("outbox").dataset.url;
 
 /** Run `work(signal)` until it ends, or the driver cancels, walks away or leaves the page. */
@@ -26,6 +28,8 @@ export async function runUntilAbandoned(idleLimitS, work) {
   } finally {
     end();
     listSteps([]);
+    who.textContent = "";
+    sendUnfinished();
   }
 }
 
@@ -34,6 +38,7 @@ export async function guide(opening, signal) {
   const clock = new DepotClock(opening.now, opening.time_zone);
   const visit = { opening, signal, clock, answers: {}, ticket: opening.ticket, ticketAt: performance.now() };
   listSteps([opening.recording === "exempt" && "recording", opening.reaction === "no" && "reaction"]);
+  who.textContent = opening.name;
   let from = FROM_THE_START;
   while (from !== undefined) {
     await gather(visit, from);
@@ -55,12 +60,10 @@ function unlessDone({ signal }, work) {
 
 function send(visit, signal) {
   show("sending");
-  const takenMs = visit.clock.nowMs;
-  const taken = visit.clock.time(takenMs, { weekday: "short" });
   const onDelay = (onDisk) => {
     if (flow.dataset.step !== "saved") part(show("saved"), "fragile").hidden = onDisk;
   };
-  return submitCheck({ ticket: visit.ticket, fields: fieldsOf(visit), takenMs, taken }, onDelay, signal);
+  return submitCheck(entryOf(visit), onDelay, signal);
 }
 
 async function resultOf({ opening }, id, signal) {
