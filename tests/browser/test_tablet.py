@@ -24,6 +24,10 @@ from tests.browser.widgets import assert_accessible_while_stopped, stop_clock, s
 from tests.fleet_fixtures import good_recording
 from tests.servers import eventually
 
+IS_ON_TOP = """(field) => {
+  const { x, y, height } = field.getBoundingClientRect();
+  return document.elementFromPoint(x + 8, y + height / 2) === field;
+}"""
 KEPT = """() => new Promise((resolve) => {
   indexedDB.open("fitcheck").onsuccess = ({ target: { result: database } }) => {
     database.transaction("checks").objectStore("checks").getAll().onsuccess = (read) =>
@@ -237,9 +241,7 @@ def test_a_day_sleep_takes_four_touches_on_a_phone(page, pair, way):
     press(page, "That is right")
     nine = page.get_by_label("great effort")
     nine.scroll_into_view_if_needed()
-    assert nine.evaluate(
-        "e => { const b = e.getBoundingClientRect(); return document.elementFromPoint(b.x + 4, b.y + 8) === e }"
-    )
+    assert nine.evaluate(IS_ON_TOP)
     page.get_by_label("Very alert").check()
     press(page, "Next")  # this fleet has no sensors
     expect(page.locator("#stage")).to_contain_text("6 h of sleep")

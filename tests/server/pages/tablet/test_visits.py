@@ -61,7 +61,7 @@ def test_a_managers_order_to_rest_starts_the_rest_anew(world, device, wait):
 
 def test_a_check_after_the_shift_needs_no_rest_and_does_not_end_one(world, device):
     device.check(kss=9)
-    assert "too sleepy to drive home" in device.check(kind="post_shift", kss=9)["html"]
+    assert "Rest before you drive home" in device.check(kind="post_shift", kss=9)["html"]
     device.check(kind="post_shift")
     assert device.hand_in(device.visit()).json()["code"] == "resting"
     assert not readiness_for(world.driver).ready

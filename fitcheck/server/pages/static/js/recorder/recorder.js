@@ -27,7 +27,7 @@ export function mountRecorder(root) {
   const part = (name, within = root) => within.querySelector(`[data-part="${name}"]`);
   const cards = [...root.querySelectorAll("[data-sensor]")];
   const trace = mountTrace(part("line"));
-  const upload = part("file") && mountUpload(part, finish);
+  const upload = part("file") && mountUpload((name) => part(name), finish);
   let pending = null; // the promise of record()
   let attempt = null; // aborts the live attempt
   let chosen = null; // the name of its sensor
