@@ -86,7 +86,8 @@ def test_a_sitting_measures_both_in_under_three_minutes(page, strap, begin):
     page.clock.resume()
     see(page, GO)
     [fields] = sent
-    assert set(json.loads(fields["reaction_ms"])) == {280} and len(json.loads(fields["reaction_ms"])) > 35
+    assert set(json.loads(fields["reaction_ms"])) == {280}
+    assert len(json.loads(fields["reaction_ms"])) > 35
     assert (fields["during_test"], fields["sleep_as_guessed"], strap.streaming) == ("true", "true", False)
     check = dispatch.get("checks/")["results"][0]
     assert {"reaction", "heart"} <= set(check["basis"])
@@ -109,7 +110,8 @@ def test_a_sitting_keeps_its_test_when_the_strap_fails(page, strap, begin):
     expect(page.get_by_role("alert")).to_contain_text("found no heartbeat")
     press(page, "Go on without a recording")
     see(page, GO)
-    assert "recording" not in sent[0] and len(json.loads(sent[0]["reaction_ms"])) > 35
+    assert "recording" not in sent[0]
+    assert len(json.loads(sent[0]["reaction_ms"])) > 35
 
 
 def test_a_fleet_can_have_a_resting_recording_instead_of_a_sitting(page, strap, begin):
@@ -118,7 +120,8 @@ def test_a_fleet_can_have_a_resting_recording_instead_of_a_sitting(page, strap, 
     see(page, "Reaction test")
     take_reaction_test(page)
     see(page, GO)
-    assert "recording" in sent[0] and "during_test" not in sent[0]
+    assert "recording" in sent[0]
+    assert "during_test" not in sent[0]
 
 
 def test_without_a_sitting_the_test_runs_alone_and_an_idle_one_closes(page, strap, begin):
