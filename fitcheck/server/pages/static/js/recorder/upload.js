@@ -4,7 +4,7 @@ import { showOnly } from "../parts.js";
 
 /** `onChosen` is given the file and any hints, once they are in order. */
 export function mountUpload(part, onChosen) {
-  const [file, rate, signal, channel] = ["file", "rate", "signal", "channel"].map(part);
+  const [file, rate, signal, channel] = ["file", "rate", "signal", "channel"].map((name) => part(name));
   const maxBytes = Number(file.dataset.maxBytes) || Infinity;
 
   function fileProblem() {
