@@ -14,6 +14,7 @@ from fitcheck.analysis import analyze_bytes
 from fitcheck.arrays import Floats
 from fitcheck.cardio.measure import measure
 from fitcheck.cardio.pulse import find_pulses
+from fitcheck.recordings import read_path
 from fitcheck.recordings.recording import Intervals, Recording, Waveform
 from tests.datasets import ROOT
 
@@ -26,6 +27,8 @@ WRONG_MS, WRONG_SHARE = 5.0, 0.15  # an RMSSD is wrong when it is off by more th
 PHONE_RATE_HZ = 30.0
 MOVEMENT_HZ = (0.5, 5.0)
 HELD_SAMPLES = 300  # at each end of a PPG-BP row, which alone is shorter than any recording that is analysed
+ARM_FILES = ("inputs/recordings/verity_arm_a.txt.gz", "devices/polar_sensor_logger/Polar_Sense_PPG.txt")
+ARM_STEP_S = 30
 
 Detector = Callable[[Waveform], Floats]
 
@@ -126,17 +129,28 @@ def rmssd_agreement(root: Path, name: str) -> Agreement:
     return _agreement(_pairs(root, name))
 
 
-def noise_agreement(root: Path, snr_db: float, seed: int = 1) -> Agreement:
-    """RMSSD of CapnoBase windows with noise added in the pulse's own band, against the same without."""
+def noise_agreement(root: Path, snr_db: float, seed: int = 1, arm: bool = False) -> Agreement:
+    """RMSSD of CapnoBase or arm windows with noise in the pulse's own band, against the same without."""
     random = np.random.default_rng(seed)
-    band = butter(2, MOVEMENT_HZ, "bandpass", fs=300, output="sos")
+    waves = arm_windows(root) if arm else (wave for wave, _ in _pairs(root, "capnobase"))
 
     def disturbed(wave: Waveform) -> Waveform:
+        band = butter(2, MOVEMENT_HZ, "bandpass", fs=wave.rate_hz, output="sos")
         noise = sosfilt(band, random.normal(size=len(wave.samples)))
         noise *= sosfilt(band, wave.samples).std() / noise.std() / 10 ** (snr_db / 20)
         return replace(wave, samples=wave.samples + noise)
 
-    return _agreement((disturbed(wave), Recording("", ppg=wave)) for wave, _ in _pairs(root, "capnobase"))
+    return _agreement((disturbed(wave), Recording("", ppg=wave)) for wave in waves)
+
+
+def arm_windows(root: Path) -> Iterator[Waveform]:
+    """Overlapping windows from two people who wore a Polar Verity Sense, without the light's offset."""
+    for name in ARM_FILES:
+        wave = read_path(root / name).ppg
+        assert wave is not None
+        size = round(WINDOW_S * wave.rate_hz)
+        for start in range(0, len(wave.samples) - size + 1, round(ARM_STEP_S * wave.rate_hz)):
+            yield Waveform(wave.samples[start : start + size] - wave.samples[start], wave.rate_hz)
 
 
 def clipping_agreement(root: Path, top: float, bottom: float = 0.0) -> Agreement:
@@ -217,6 +231,8 @@ def main() -> None:
         print(f"  {name + ' against ECG or strap':32}{rmssd_agreement(ROOT, name)}")
     for snr_db in (24, 18, 12, 6, 0):
         print(f"  {f'noise at {snr_db} dB against none':32}{noise_agreement(ROOT, snr_db)}")
+    for snr_db in (np.inf, 24, 18, 12):
+        print(f"  {f'arm, noise at {snr_db} dB':32}{noise_agreement(ROOT, snr_db, arm=True)}")
     for top, bottom in ((0.15, 0.0), (0.3, 0.0), (0.25, 0.25)):
         print(f"  {f'cut {top:.0%} above, {bottom:.0%} below':32}{clipping_agreement(ROOT, top, bottom)}")
 

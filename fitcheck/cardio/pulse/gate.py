@@ -8,11 +8,14 @@ from fitcheck.cardio.pulse.trace import LOWEST_RATE_HZ
 
 MIN_PULSES_PER_S = 0.25  # 15 bpm: under any living heart, so most of the stretch has no signal
 MIN_GOOD_SHARE = 0.8  # the PhysioNet toolbox likewise refuses a window once a fifth is removed
-MIN_LEAN = 0.3  # noise and sines look the same upside down and stay near 0; real pulses start at 0.4
+# A sine, or noise in a narrow band, repeats as well as a pulse. But it looks the same upside down, and stays
+# under 0.2 over two minutes. Real pulses of any shape start at 0.5.
+MIN_ASYMMETRY = 0.3
 MAX_ERROR_MS, MAX_ERROR_SHARE = 5.0, 0.15  # an RMSSD off by more than both counts as wrong
 HARMLESS_NOISE_MS = 8.0  # adds about 5 ms to the lowest RMSSD that hearts have, and less to any other
 # Noise in the pulse's own band partly passes for pulse, so the jitter reads low. This factor was chosen on
 # CapnoBase with noise added, on BIDMC and phone recordings against their ECG or strap, and on device files.
+# It is for the steepest rise. A foot's jitter reads true, by the agreement of an arm band's photodiodes.
 IN_BAND = 1.5
 OUTLIER_MEDIANS = 4.5  # three SDs: a larger change is a missed or premature beat, which cleaning removes
 
@@ -50,22 +53,22 @@ def pulse_problem(pulses: Pulses, window_s: tuple[float, float]) -> Problem | No
     inside = pulses.within(window_s)
     if pulses.trace is None or inside.sum() <= MIN_PULSES_PER_S * max(0.0, window_s[1] - window_s[0]):
         return NO_PULSES
-    if pulses.trace.lean_in(window_s) < MIN_LEAN:
+    if pulses.trace.asymmetry_in(window_s) < MIN_ASYMMETRY:
         return NOT_A_PULSE
     if pulses.good[inside].mean() < MIN_GOOD_SHARE:
         return MOVEMENT
-    if _noise_spoils_rmssd(pulses, window_s):
+    if _noise_spoils_rmssd(pulses, window_s, 1.0 if pulses.trace.rounded else IN_BAND):
         return BLURRED
     return None
 
 
-def _noise_spoils_rmssd(pulses: Pulses, window_s: tuple[float, float]) -> bool:
+def _noise_spoils_rmssd(pulses: Pulses, window_s: tuple[float, float], jitter_factor: float) -> bool:
     """Pulses can all look right and still be timed too loosely for the variability being measured.
 
     A successive difference weighs three beat times by 1, -2 and 1, so independent timing errors add six
     times their variance to RMSSD squared.
     """
-    jitter_ms = IN_BAND * pulses.jitter_ms[pulses.good & pulses.within(window_s)]
+    jitter_ms = jitter_factor * pulses.jitter_ms[pulses.good & pulses.within(window_s)]
     noise_ms = np.sqrt(6 * np.mean(jitter_ms**2))
     if noise_ms <= HARMLESS_NOISE_MS:
         return False

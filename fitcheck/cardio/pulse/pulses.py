@@ -8,6 +8,7 @@ from fitcheck.arrays import Floats, Mask
 from fitcheck.cardio.pulse.detect import find_upstrokes
 from fitcheck.cardio.pulse.landmarks import find_landmarks
 from fitcheck.cardio.pulse.quality import judge
+from fitcheck.cardio.pulse.timing import time_beats
 from fitcheck.cardio.pulse.trace import Trace, count_between, prepare
 from fitcheck.recordings.recording import Intervals, Waveform
 
@@ -26,11 +27,12 @@ class Pulses:
 
     onset_s: Floats = field(default_factory=_none)
     upstroke_s: Floats = field(default_factory=_none)  # the steepest rise; never NaN
+    beat_s: Floats = field(default_factory=_none)  # the upstroke, or the foot of a rounded pulse; never NaN
     peak_s: Floats = field(default_factory=_none)
     notch_s: Floats = field(default_factory=_none)
     diastolic_peak_s: Floats = field(default_factory=_none)
     good: Mask = field(default_factory=_no_flags)  # whole, and like its neighbours in shape and size
-    jitter_ms: Floats = field(default_factory=_none)  # the likely error of `upstroke_s`
+    jitter_ms: Floats = field(default_factory=_none)  # the likely error of `beat_s`
     follows: Mask = field(default_factory=_no_flags)  # no gap since the pulse before; False for the first
     trace: Trace | None = field(default=None, repr=False)  # None when the wave is flat, brief or coarse
     rate_hz: float | None = None  # the device's
@@ -45,7 +47,8 @@ def find_pulses(wave: Waveform) -> Pulses:
     if trace is None or not len(upstroke := find_upstrokes(trace)):
         return Pulses(trace=trace, rate_hz=wave.rate_hz)
     marks = find_landmarks(trace, upstroke)
-    good, jitter_ms = judge(trace, upstroke)
+    curve, beat = time_beats(trace, upstroke)
+    good, jitter_ms = judge(trace, curve, beat)
 
     def time_s(position: Floats) -> Floats:
         """A point beyond a gap was never seen."""
@@ -55,6 +58,7 @@ def find_pulses(wave: Waveform) -> Pulses:
     return Pulses(
         onset_s=time_s(marks.onset),
         upstroke_s=trace.time_s(upstroke),
+        beat_s=trace.time_s(beat),
         peak_s=time_s(marks.peak),
         notch_s=time_s(marks.notch),
         diastolic_peak_s=time_s(marks.diastolic_peak),
@@ -67,11 +71,11 @@ def find_pulses(wave: Waveform) -> Pulses:
 
 
 def pulse_intervals(pulses: Pulses) -> Intervals:
-    """From upstroke to upstroke. No interval spans a gap, and one beside a poor pulse is untrusted."""
+    """From beat to beat. No interval spans a gap, and one beside a poor pulse is untrusted."""
     seen = pulses.follows[1:]
     return Intervals(
-        rr_ms=1000 * np.diff(pulses.upstroke_s)[seen],
-        end_s=pulses.upstroke_s[1:][seen],
+        rr_ms=1000 * np.diff(pulses.beat_s)[seen],
+        end_s=pulses.beat_s[1:][seen],
         follows=pulses.follows[:-1][seen],
         trusted=(pulses.good[:-1] & pulses.good[1:])[seen],
         optical=True,

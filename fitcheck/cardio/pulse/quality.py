@@ -7,7 +7,7 @@ from fitcheck.arrays import Floats, Mask
 from fitcheck.cardio.pulse.trace import Trace, count_between, median, rows
 
 GROUP = 64  # pulses that share a template: about a minute, over which the shape hardly changes
-LEAD_S, TAIL_S = 0.25, 0.25  # compared around the upstroke, where its timing is decided
+LEAD_S, TAIL_S = 0.25, 0.25  # compared around the point that times the beat
 MIN_LIKENESS = 0.9  # correlation with the template
 NEARBY_PULSES = 15
 MAX_SIZE_RATIO = 2.0  # breathing changes a pulse's size by less than this
@@ -16,14 +16,17 @@ HARMLESS_JITTER_MS = 5.0
 TINY = 1e-30  # keeps a division defined on a flat stretch
 
 
-def judge(trace: Trace, upstroke: Floats) -> tuple[Mask, Floats]:
-    """Which pulses are good, and the likely error in the timing of each against its neighbours, in ms."""
-    period = float(median(np.diff(upstroke))) if len(upstroke) > 1 else trace.rate_hz
+def judge(trace: Trace, curve: Floats, beat: Floats) -> tuple[Mask, Floats]:
+    """Which pulses are good, and the likely error in the timing of each against its neighbours, in ms.
+
+    `curve` peaks at each position in `beat`.
+    """
+    period = float(median(np.diff(beat))) if len(beat) > 1 else trace.rate_hz
     lead = round(min(LEAD_S * trace.rate_hz, period / 2))
     tail = round(min(TAIL_S * trace.rate_hz, period / 2))
-    whole = upstroke.astype(np.intp)
-    around = rows(trace.rise, whole, lead, tail + 1)
-    shapes = around[:, :-1] + (upstroke - whole)[:, None] * np.diff(around, axis=1)
+    whole = beat.astype(np.intp)
+    around = rows(curve, whole, lead, tail + 1)
+    shapes = around[:, :-1] + (beat - whole)[:, None] * np.diff(around, axis=1)
     shapes -= shapes.mean(axis=1, keepdims=True)
     size = np.linalg.norm(shapes, axis=1) + TINY
     shapes /= size[:, None]
@@ -39,15 +42,15 @@ def judge(trace: Trace, upstroke: Floats) -> tuple[Mask, Floats]:
 
     usual = ndimage.median_filter(size, NEARBY_PULSES, mode="mirror")
     good &= (size < MAX_SIZE_RATIO * usual) & (usual < MAX_SIZE_RATIO * size)
-    good &= ~_after_a_jolt(trace, upstroke)
-    good &= count_between(trace.missing, upstroke - lead, upstroke + tail) == 0
-    good &= (upstroke >= lead) & (upstroke + tail < len(trace.level))
+    good &= ~_after_a_jolt(trace, beat)
+    good &= count_between(trace.missing, beat - lead, beat + tail) == 0
+    good &= (beat >= lead) & (beat + tail < len(trace.level))
     return good, jitter_ms
 
 
-def _after_a_jolt(trace: Trace, upstroke: Floats) -> Mask:
+def _after_a_jolt(trace: Trace, beat: Floats) -> Mask:
     """A knock drops the signal far faster than a pulse drains, and the recovery can pass for an upstroke."""
-    fall = -np.minimum.reduceat(trace.rise, np.append(0, upstroke.astype(np.intp)))[:-1]
+    fall = -np.minimum.reduceat(trace.rise, np.append(0, beat.astype(np.intp)))[:-1]
     return fall > MAX_SIZE_RATIO * ndimage.median_filter(fall, NEARBY_PULSES, mode="mirror")
 
 

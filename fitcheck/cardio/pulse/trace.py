@@ -18,7 +18,7 @@ HOLE_S = 0.04  # a quarter of an upstroke: a hole up to this long is filled in, 
 BLOCK_S = 2.0  # holds a pulse at any heart rate from 30 bpm
 BASELINE_S = 1.5  # a mean over this long follows breathing and posture, and hardly the pulse
 RISE_S = 0.035  # SD of a Gaussian about as wide as an upstroke, so close to its matched filter
-NARROWNESS_WEIGHT = 0.75  # wrist and arm pulses have broad crests, so steepness has to count for more
+FOOT_WEIGHT = 0.5  # a finger's crest can bend as sharply as its foot, so this skew counts for less
 SHORT_KERNEL = 11  # NumPy correlates up to this many taps in an unrolled loop, and more through BLAS calls
 ROUNDING = 1e-12  # of the signal's size: anything smaller is the filters' own arithmetic
 
@@ -30,7 +30,7 @@ class Trace:
     level: Floats  # in an arbitrary unit, rising as blood arrives
     slope: Floats  # of the level, per sample
     rise: Floats  # the slope, smoothed further and without the baseline's: it peaks at each upstroke
-    lean: Floats  # of each block: above zero for a pulse, about zero for noise and for a sine
+    skews: Floats  # a row for each block: the skewness of the rise, and of the rise's own slope
     missing: Mask  # the level is only a straight line across a gap here
     raw: Floats  # upright but unsmoothed, so that clipping still shows
     rate_hz: float
@@ -42,11 +42,18 @@ class Trace:
     def position(self, time_s: Floats) -> Floats:
         return (time_s - self.start_s) * self.rate_hz
 
-    def lean_in(self, window_s: tuple[float, float]) -> float:
+    @property
+    def rounded(self) -> bool:
+        """The pulses have a sharp foot and a slow, broad crest, as on the arm and the wrist."""
+        rise, bend = median(self.skews)
+        return bool(bend > rise)
+
+    def asymmetry_in(self, window_s: tuple[float, float]) -> float:
+        """How far the wave keeps to one lopsided shape, whichever it is. About zero for noise and sines."""
         first, last = np.clip(
-            self.position(np.array(window_s)) // self.samples(BLOCK_S), 0, len(self.lean) - 1
+            self.position(np.array(window_s)) // self.samples(BLOCK_S), 0, len(self.skews) - 1
         )
-        return float(median(self.lean[int(first) : int(last) + 1]))
+        return float(np.linalg.norm(median(self.skews[int(first) : int(last) + 1])))
 
     def samples(self, seconds: float) -> int:
         return max(1, round(seconds * self.rate_hz))
@@ -55,8 +62,9 @@ class Trace:
 def prepare(wave: Waveform) -> Trace | None:
     """None when the wave is too short, too coarse or too flat to hold a pulse.
 
-    Which way is up follows from two skews: a pulse rises faster than it falls, and its crest is narrower
-    than its trough. Either alone fails, the first on AC-coupled sensors and the second on the wrist.
+    Which way is up follows from three skews: a pulse rises faster than it falls, its crest is narrower
+    than its trough, and its foot is its sharpest bend. Each alone fails: the first on AC-coupled sensors,
+    the second on the arm and the wrist, and the third on the finger.
     """
     known = np.isfinite(wave.samples)
     if not wave.rate_hz >= LOWEST_RATE_HZ or np.count_nonzero(known) < BLOCK_S * wave.rate_hz:
@@ -77,11 +85,12 @@ def prepare(wave: Waveform) -> Trace | None:
     swing = level - ndimage.uniform_filter1d(level, round(BASELINE_S * rate_hz) | 1, mode="nearest")
     rise = blur(np.gradient(swing), RISE_S * rate_hz, reach_sds=3)
     block = round(BLOCK_S * rate_hz)
-    lean = _skewness(blocks(slope, block)) + NARROWNESS_WEIGHT * _skewness(blocks(swing, block))
+    skews = np.column_stack([_skewness(blocks(rise, block)), _skewness(blocks(np.gradient(rise), block))])
+    lean = _skewness(blocks(slope, block)) + _skewness(blocks(swing, block)) + FOOT_WEIGHT * skews[:, 1]
     # Each block has at most one vote, so a burst of movement cannot turn the recording over.
     if np.clip(lean, -1, 1).sum() < 0:
-        level, slope, rise, lean, raw = -level, -slope, -rise, -lean, -raw
-    return Trace(level, slope, rise, lean, missing[source], raw, rate_hz, wave.start_s)
+        level, slope, rise, skews, raw = -level, -slope, -rise, -skews, -raw
+    return Trace(level, slope, rise, skews, missing[source], raw, rate_hz, wave.start_s)
 
 
 def _fill(samples: Floats, known: Mask, rate_hz: float) -> tuple[Floats, Mask]:
