@@ -1,4 +1,4 @@
-// A stand-in for navigator.bluetooth with one strap in range. See fake_strap.py, which calls this function.
+// A stand-in for navigator.bluetooth with one strap or arm band in range. See fake_strap.py, which calls this function.
 (options) => {
   const PMD = "fb005c80-02e7-f387-1cad-8acd2d8df0c8";
   const PMD_CONTROL = "fb005c81-02e7-f387-1cad-8acd2d8df0c8";
@@ -6,16 +6,18 @@
   const FRAME_SAMPLES = 73;
   const FRAME_MS = 560.0765; // as in the capture
   const { capture } = options;
+  const controlPoint = options.control_point ?? capture.control_point;
   const bytesOf = (hex) => Uint8Array.from(hex.split(" "), (pair) => parseInt(pair, 16));
   const hexOf = (bytes) => Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0")).join(" ").toUpperCase();
   const failure = (name) => new DOMException("Fake strap", name);
 
-  const strap = { streaming: false, contact: true, lose: 0, loseFrames: 0, writes: [], ...options };
+  const strap = { streaming: false, contact: true, lose: 0, loseFrames: 0, writes: [], prompts: 0, ...options };
   let characteristics = {};
   let timers = [];
   let outOfRangeUntil = 0;
   let busy = false;
   let allowed = [];
+  let prompt = null; // settles the write that a pairing prompt holds
 
   // As in a browser, an operation fails without a link, or while another is under way.
   async function operation(work) {
@@ -26,10 +28,22 @@
     return work();
   }
 
+  async function write(hex) {
+    if (strap.asksToPair && !hex.startsWith("01")) {
+      await operation(() => (busy = true));
+      strap.prompts += 1;
+      const accepted = await new Promise((resolve) => (prompt = resolve));
+      busy = false;
+      if (!accepted) throw failure("SecurityError");
+      strap.asksToPair = false;
+    }
+    return operation(() => command(hex));
+  }
+
   class Characteristic extends EventTarget {
     startNotifications = () => operation(() => (this.notifying = true));
-    readValue = () => operation(() => new DataView(bytesOf(capture.control_point[0].response).buffer));
-    writeValueWithResponse = (bytes) => operation(() => command(hexOf(bytes)));
+    readValue = () => operation(() => new DataView(bytesOf(controlPoint[0].response).buffer));
+    writeValueWithResponse = (bytes) => write(hexOf(bytes));
   }
 
   function notify(name, bytes) {
@@ -41,7 +55,8 @@
 
   function command(hex) {
     strap.writes.push(hex);
-    const answer = bytesOf(capture.control_point.find((exchange) => exchange.write === hex).response);
+    const answer = bytesOf(controlPoint.find((exchange) => exchange.write === hex).response);
+    if (hex.startsWith("01")) return notify(PMD_CONTROL, answer);
     const starts = hex.startsWith("02");
     if (starts && strap.ecg === "hangs up") return gatt.disconnect();
     if (starts && strap.ecg === "refused") answer[3] = 10;
@@ -52,6 +67,7 @@
 
   function heartRatePacket(ticks) {
     if (!strap.contact) return [0x04, 0];
+    if (options.frames) return [0x06, 70]; // an arm band claims contact wherever it lies
     if (!strap.intervals || !ticks.length) return [0x00, 70];
     return [0x16, 70, ...ticks.flatMap((value) => [value & 0xff, value >> 8])];
   }
@@ -81,7 +97,7 @@
 
   // The heart beats on while the link is down, so what is sent meanwhile is lost.
   function putOn() {
-    timers.forEach(clearInterval);
+    timers.forEach((timer, index) => (index && options.frames ? clearTimeout : clearInterval)(timer));
     let second = 0;
     let frames = 0;
     const sendSecond = () => {
@@ -99,8 +115,13 @@
         notify(PMD_DATA, captured ? bytesOf(captured.hex) : ecgFrame(index));
       }
     };
+    const sendGiven = ({ hex }) => {
+      if (strap.loseFrames) strap.loseFrames -= 1;
+      else if (strap.streaming) notify(PMD_DATA, bytesOf(hex));
+    };
     timers = [setInterval(sendSecond, 1000)];
-    if (strap.ecg) timers.push(setInterval(sendFrame, FRAME_MS));
+    if (options.frames) timers.push(...options.frames.map((frame) => setTimeout(sendGiven, frame.dueMs, frame)));
+    else if (strap.ecg) timers.push(setInterval(sendFrame, FRAME_MS));
   }
 
   const device = new EventTarget();
@@ -115,6 +136,7 @@
       if (!gatt.connected) return;
       gatt.connected = false;
       characteristics = {};
+      prompt?.(false);
       device.dispatchEvent(new Event("gattserverdisconnected"));
     },
     getPrimaryService: (service) =>
@@ -127,6 +149,7 @@
   Object.assign(device, { name: "Fake strap", gatt });
 
   strap.gatt = gatt;
+  strap.answerPrompt = (accept) => prompt(accept);
   strap.drop = (seconds) => {
     outOfRangeUntil = performance.now() + 1000 * seconds;
     gatt.disconnect();

@@ -57,7 +57,9 @@ def packets_of(rr_ms, ticks_per_s=1024):
 class FakeStrap:
     """`ecg` is True, False, or a fault: "refused", "silent" or "hangs up"."""
 
-    def __init__(self, page, data, *, ecg=True, intervals=True, ticks_per_s=1024, recording=None):
+    button = "Connect the strap"
+
+    def __init__(self, page, data, *, ecg=True, intervals=True, ticks_per_s=1024, recording=None, **more):
         self.page = page
         options = {
             "capture": read_capture(data),
@@ -66,13 +68,21 @@ class FakeStrap:
             "intervals": intervals,
             "packets": packets_of(heart_ms(), ticks_per_s),
             "beats_ms": list(accumulate(heart_ms())),
+            **more,
         }
         page.clock.install()
         script = Path(__file__).with_suffix(".js").read_text()
         page.add_init_script(f"(\n{script})({json.dumps(options)})")
 
+    def tap(self):
+        self.page.get_by_role("button", name=self.button).click()
+
+    def answer_prompt(self, *, accept):
+        """The pairing prompt, which opens after `set(asksToPair=True)`."""
+        self.page.evaluate("accept => fakeStrap.answerPrompt(accept)", accept)
+
     def connect(self):
-        self.page.get_by_role("button", name="Connect the strap").click()
+        self.tap()
         while self.page.locator("#recorder[data-state=connecting]").count():
             self.run(1)
         expect(self.page.locator("#recorder")).to_have_attribute("data-state", "recording")
@@ -104,6 +114,10 @@ class FakeStrap:
     @property
     def connected(self):
         return self.page.evaluate("fakeStrap.gatt.connected")
+
+    @property
+    def writes(self):
+        return self.page.evaluate("fakeStrap.writes")
 
     @property
     def streaming(self):

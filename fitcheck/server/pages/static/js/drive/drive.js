@@ -2,7 +2,7 @@
 
 import { showOnly } from "../parts.js";
 import { keepAwake } from "../recorder/wake_lock.js";
-import { whyNoBluetooth } from "../recorder/strap.js";
+import { whyNoBluetooth } from "../recorder/bluetooth.js";
 import { Chunker } from "./chunker.js";
 import { Journal } from "./journal.js";
 import { Uploader, post } from "./uploader.js";

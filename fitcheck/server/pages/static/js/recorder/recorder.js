@@ -94,9 +94,9 @@ export function mountRecorder(root) {
     signal.addEventListener("abort", () => (closing = link.close()));
     const take = SENSORS[name].take(link, (values) => signal.aborted || pending.beside?.running || trace.add(values));
     try {
-      await link.open(take);
-    } catch {
-      if (!signal.aborted) endAttempt("no-connection");
+      await link.open(take, (hint) => signal.aborted || showProgress(hint));
+    } catch (error) {
+      if (!signal.aborted) endAttempt(error.problem ?? "no-connection");
       return;
     }
     if (!signal.aborted) follow(SENSORS[name], link, take, signal);

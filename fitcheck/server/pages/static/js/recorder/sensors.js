@@ -2,14 +2,23 @@
 //
 // A sensor has:
 //   whyNot()            the name of a message if this browser cannot use it, or null
-//   find()              called from a tap; gives a link, with open(take), close() and `simulated`
+//   find()              called from a tap; gives a link, with open(take, onHint), close() and `simulated`
 //   take(link, draw)    one attempt at a recording, with kind, bpm, recordedMs, review(), restart() and file()
 //   ppgSource           what a check calls it, if it records a pulse wave
 //   needsStillHands     true if tapping would disturb it
 
-import { chooseStrap, whyNoBluetooth } from "./strap.js";
+import { chooseArmband } from "./armband.js";
+import { ArmbandTake } from "./armband_take.js";
+import { whyNoBluetooth } from "./bluetooth.js";
+import { chooseStrap } from "./strap.js";
 import { Take } from "./take.js";
 
 export const SENSORS = {
   strap: { whyNot: whyNoBluetooth, find: () => chooseStrap(), take: (link, draw) => new Take(link, draw) },
+  armband: {
+    whyNot: whyNoBluetooth,
+    find: chooseArmband,
+    take: (link, draw) => new ArmbandTake(link, draw),
+    ppgSource: "armband",
+  },
 };

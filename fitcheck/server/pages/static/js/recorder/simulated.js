@@ -1,7 +1,7 @@
 // The demo's strap: an invented heart. By default it is rested, and ten times faster than life.
 
 import { TICK_MS } from "./beats.js";
-import { NOMINAL_PERIOD_MS } from "./ecg.js";
+import { ECG_HZ } from "./numbers.js";
 
 const SPEED = 10;
 const FRAME_SAMPLES = 130; // a second, so that each frame comes with one heart-rate packet
@@ -58,7 +58,7 @@ export class SimulatedStrap {
       ticks.push(Math.round(intervalMs / TICK_MS));
     }
     const microvolts = Array.from({ length: FRAME_SAMPLES }, (_, index) =>
-      this.#sample(startMs + index * NOMINAL_PERIOD_MS),
+      this.#sample(startMs + index * (1000 / ECG_HZ)),
     );
     listener.heartRate({ bpm: Math.round(60_000 / this.#meanMs), contact: true, ticks });
     listener.ecg({ endNs: BigInt(this.#timeMs) * 1_000_000n, microvolts });

@@ -1,8 +1,8 @@
 // One attempt at a recording: what to keep of what the strap sends, and when it is done or has failed.
 
 import { BeatLog } from "./beats.js";
-import { EcgLog } from "./ecg.js";
-import { RECORDING_MS } from "./numbers.js";
+import { ECG_HZ, GIVE_UP_MS, MOST_LOST_MS, RECORDING_MS } from "./numbers.js";
+import { SampleLog } from "./samples.js";
 
 // An H10's ECG swings for about 3 s after it starts, and a strap's first intervals can be 4 s old.
 const SETTLING_MS = 4000;
@@ -10,11 +10,10 @@ const SETTLING_MS = 4000;
 const QUIET_MS = 4000;
 // A sensor that has sent a heart rate this often without one interval never will.
 const PACKETS_WITHOUT_INTERVALS = 10;
-const GIVE_UP_MS = 30_000;
-// The spectrum needs 80 s of the measured 120 s.
-const MOST_LOST_MS = 40_000;
 // The server refuses a file that begins so, except in the demo fleet.
 const SIMULATED_MARK = "# Simulated recording";
+
+const newEcgLog = () => new SampleLog("ecg_uv", ECG_HZ);
 
 /** Listens to a strap. `onSignal` is given what to draw. */
 export class Take {
@@ -23,7 +22,7 @@ export class Take {
   #strap;
   #onSignal;
   #beats = new BeatLog();
-  #ecg = new EcgLog();
+  #ecg = newEcgLog();
   #linked = false;
   #ecgFailed = false;
   #contact = null;
@@ -81,7 +80,7 @@ export class Take {
     if (!this.hasEcg || now < this.#settledAtMs) return;
     this.#onSignal({ microvolts: frame.microvolts });
     // An H10 streams noise when it is off the skin, and says so only by finding no beats.
-    if (this.#hasPulse(now)) this.#ecg.add(now, frame);
+    if (this.#hasPulse(now)) this.#ecg.add(now, frame.endNs, frame.microvolts);
   }
 
   get kind() {
@@ -91,7 +90,7 @@ export class Take {
   /** Forget what was recorded so far. */
   restart() {
     this.#beats = new BeatLog();
-    this.#ecg = new EcgLog();
+    this.#ecg = newEcgLog();
     this.#startedAtMs = null;
   }
 
