@@ -27,7 +27,7 @@ export function mountRecorder(root) {
   const part = (name, within = root) => within.querySelector(`[data-part="${name}"]`);
   const cards = [...root.querySelectorAll("[data-sensor]")];
   const trace = mountTrace(part("line"));
-  const upload = part("file") && mountUpload((name) => part(name), finish);
+  const upload = part("file") && mountUpload(part, finish);
   let pending = null; // the promise of record()
   let attempt = null; // aborts the live attempt
   let chosen = null; // the name of its sensor
@@ -95,9 +95,9 @@ export function mountRecorder(root) {
     signal.addEventListener("abort", () => (closing = link.close()));
     const take = SENSORS[name].take(link, (values) => signal.aborted || pending.beside?.running || trace.add(values));
     try {
-      await link.open(take);
-    } catch {
-      if (!signal.aborted) endAttempt("no-connection");
+      await link.open(take, (hint) => signal.aborted || showProgress(hint));
+    } catch (error) {
+      if (!signal.aborted) endAttempt(error.problem ?? "no-connection");
       return;
     }
     if (!signal.aborted) follow(SENSORS[name], link, take, signal);
