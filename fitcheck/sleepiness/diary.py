@@ -94,7 +94,7 @@ def habit_h(earlier: Sequence[Case]) -> float | None:
             nights.append(night_h)
             counted_until_h = report.at_h + USUAL_DAY_H
     usual = [USUAL_NIGHT_H] * (len(nights) < NIGHTS_FOR_HABIT)
-    return round(median(nights[-HABIT_NIGHTS:] + usual), 2) if nights else None
+    return round(median([*nights[-HABIT_NIGHTS:], *usual]), 2) if nights else None
 
 
 def slept_48h(sleeps: Sequence[Sleep], at: datetime, habit_h: float | None = None) -> float:

@@ -7,6 +7,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from playwright.sync_api import expect
 
+from tests.browser.fake_armband import FakeArmband, real_rows
 from tests.browser.fake_strap import TAP_AT_EACH_STIMULUS, FakeStrap, take_reaction_test
 from tests.browser.tablet_steps import GO, answer_questions, make_fleets, pair_with, press, scan, see, upload
 from tests.browser.widgets import stop_clock, strict_page
@@ -22,7 +23,7 @@ COUNT_DRAWINGS = """() => {
 
 @pytest.fixture(scope="module")
 def fleets(demo):
-    plain = {name: {} for name in ("sitting", "slow", "failing", "alone")}
+    plain = {name: {} for name in ("sitting", "slow", "failing", "alone", "band")}
     return make_fleets(demo, {**plain, "resting": {"record_at_rest": True}})
 
 
@@ -133,3 +134,19 @@ def test_without_a_sitting_the_test_runs_alone_and_an_idle_one_closes(page, stra
     see(page, "Start your check")
     eventually(lambda: page.evaluate("true") and dispatch.get("drivers/7/readiness/")["verdict"] == "caution")
     assert sent[0]["abandoned"] == "true"
+
+
+def test_a_sitting_works_with_the_arm_band(page, data, demo, fleets):
+    band = FakeArmband(page, data, real_rows(data))
+    dispatch = pair_with(page, demo, fleets["band"])
+    scan(page)
+    answer_questions(page)
+    settle(band)
+    take_reaction_test(page)
+    band.finish()
+    see(page, GO)
+    check = dispatch.get("checks/")["results"][0]
+    assert (
+        dispatch.get(f"checks/{check['id']}/physiology/")["measurements"]["pulse_wave"]["systolic_time_ms"]
+        > 0
+    )

@@ -240,7 +240,6 @@ def test_a_day_sleep_takes_four_touches_on_a_phone(page, pair, way):
     press(page, "That is right")
     press(page, "That is right")
     nine = page.get_by_label("great effort")
-    nine.scroll_into_view_if_needed()
     assert nine.evaluate(IS_ON_TOP)
     page.get_by_label("Very alert").check()
     press(page, "Next")  # this fleet has no sensors
