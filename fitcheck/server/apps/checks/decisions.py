@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.audit.log import Act, record
-from fitcheck.server.apps.checks.duty import holds_until, is_flag
+from fitcheck.server.apps.checks.attempts import holds_until, is_flag
 from fitcheck.server.apps.checks.models import Action, Check, Decision, Outcome, Readiness
 from fitcheck.server.apps.checks.readiness import store
 from fitcheck.server.apps.checks.signals import decision_recorded

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from fitcheck.server.apps.checks.duty import BULKY
+from fitcheck.server.apps.checks.attempts import BULKY
 from fitcheck.server.apps.checks.models import Check, Kind, Readiness
 from fitcheck.server.pages.checks.wording import NOT_CLEARED, WARNINGS
 

@@ -9,7 +9,7 @@ from uuid import UUID
 
 from django.db.models import OuterRef, Subquery
 
-from fitcheck.server.apps.checks.duty import LONGEST_VALIDITY, holds_until
+from fitcheck.server.apps.checks.attempts import LONGEST_VALIDITY, holds_until
 from fitcheck.server.apps.checks.models import Check, Decision, Kind, Outcome, Shift
 from fitcheck.server.apps.checks.readiness.facts import FLAGS, Attempt, PlannedShift
 from fitcheck.server.apps.checks.schedule import LONGEST_SHIFT
