@@ -11,6 +11,7 @@ from fitcheck.sleepiness import findings as rules
 from fitcheck.sleepiness.baseline import CHECKS_NEEDED, HeartBaseline
 from fitcheck.sleepiness.case import Case
 from fitcheck.sleepiness.context import HISTORY_LIMIT, Context, context_for
+from fitcheck.sleepiness.duty_rules import duty_findings
 from fitcheck.sleepiness.estimate import (
     Contribution,
     Estimate,
@@ -29,7 +30,7 @@ from fitcheck.sleepiness.model import Model
 from fitcheck.sleepiness.policy import Policy
 from fitcheck.sleepiness.reaction import ReactionResult
 from fitcheck.sleepiness.records import Record
-from fitcheck.sleepiness.sleep_rules import sleep_findings
+from fitcheck.sleepiness.sleep_rules import sleep_findings, tracker_findings
 
 # Raise it whenever the same case, context, policy and model can give another verdict than before.
 RULES_VERSION = 2
@@ -79,9 +80,12 @@ def assess(case: Case, history: Sequence[Case], policy: Policy, model: Model) ->
 
 def judge(case: Case, context: Context, policy: Policy, model: Model) -> Assessment:
     evidence = gather(case, context, model)
+    claimed, case = case, case.corrected
     found = [
         *rules.rating_findings(case),
+        *duty_findings(claimed, evidence, policy),
         *sleep_findings(case, evidence, context, policy, model),
+        *tracker_findings(claimed),
         *rules.reaction_findings(evidence, context),
         *rules.heart_findings(case, evidence),
         *rules.completeness_findings(case, evidence, policy),

@@ -9,12 +9,15 @@ from typing import Any, Self
 from zoneinfo import ZoneInfo
 
 from fitcheck.sleepiness.fields import CaseError, Fields, quoted
+from fitcheck.sleepiness.last_night import last_night_since
+from fitcheck.sleepiness.logs import logged_times, read_spans, read_tracker
 from fitcheck.sleepiness.measured import Measured
 from fitcheck.sleepiness.records import Record
-from fitcheck.sleepiness.sleeps import Sleep, merged
+from fitcheck.sleepiness.sleeps import Sleep, Span, merged, without
 from fitcheck.sleepiness.taps import ReactionTest, score_taps
 from fitcheck.sleepiness.three_process import SleepState, sleep_state
 from fitcheck.sleepiness.times import HOUR, hours, local, with_offset
+from fitcheck.sleepiness.tracker import Tracker, tracked_sleeps
 
 KINDS = ("pre_shift", "post_shift")
 SIGNALS = ("ecg", "ppg", "rr")
@@ -62,6 +65,8 @@ class Case(Record):
     during_test: bool = False  # the recording was made during the reaction test
     sleep_as_guessed: bool = False  # the driver accepted the offered times unchanged
     abandoned: bool = False
+    duties: tuple[Span, ...] = ()
+    tracker: Tracker | None = None
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
@@ -75,7 +80,8 @@ class Case(Record):
 
         named_zone = _named_zone(fields)
         sleep_times = sorted((t for sleep in sleeps for t in (sleep.start, sleep.end)), key=hours)
-        zone = named_zone or _first_offset([at, *reversed(sleep_times), shift_end, baseline_since])
+        others = (shift_end, baseline_since, *logged_times(fields))
+        zone = named_zone or _first_offset([at, *reversed(sleep_times), *others])
         at = local(at, zone)
         kind = fields.choice("kind", KINDS) or "pre_shift"
         measurements = fields.get("measurements")
@@ -106,6 +112,8 @@ class Case(Record):
             during_test=fields.flag("during_test"),
             sleep_as_guessed=fields.flag("sleep_as_guessed"),
             abandoned=fields.flag("abandoned"),
+            duties=read_spans(fields, "duties", "duties", zone),
+            tracker=_tracker(fields, zone),
         )
 
     @classmethod
@@ -115,10 +123,10 @@ class Case(Record):
         for key in ("at", "shift_end", "baseline_since"):
             if key in values:
                 values[key] = datetime.fromisoformat(values[key])
-        values["sleeps"] = tuple(
-            Sleep(datetime.fromisoformat(sleep["start"]), datetime.fromisoformat(sleep["end"]))
-            for sleep in values.get("sleeps", ())
-        )
+        for key in ("sleeps", "duties"):
+            values[key] = _restored(values.get(key, ()))
+        if "tracker" in values:
+            values["tracker"] = Tracker(**{key: _restored(spans) for key, spans in values["tracker"].items()})
         values["reaction_ms"] = tuple(values.get("reaction_ms", ()))
         values["measurements"] = None if measurements is None else Measured.from_json(measurements)
         return cls(**{key: value for key, value in values.items() if key in cls.__dataclass_fields__})
@@ -164,6 +172,27 @@ class Case(Record):
         return values
 
     @cached_property
+    def tracked_sleeps(self) -> tuple[Sleep, ...] | None:
+        """None unless a tracker has something to say."""
+        if self.tracker is None:
+            return None
+        return tracked_sleeps(self.sleeps, self.tracker, self.at, last_night_since(self.at, self.kind))
+
+    @property
+    def corrected(self) -> "Case":
+        """The case with the sleep that its tracker and its duties leave standing. The rules read this."""
+        return self._corrected if self.tracker or (self.duties and self.sleeps) else self
+
+    @cached_property
+    def _corrected(self) -> "Case":
+        sleeps = without(self.sleeps if self.tracked_sleeps is None else self.tracked_sleeps, self.duties)
+        if not sleeps and (self.sleeps or self.tracked_sleeps is not None):
+            # A sleep of no length: they were as tired as at any bedtime, and stayed up.
+            bedtime = self.sleeps[0].start if self.sleeps else self.at - 8 * HOUR
+            sleeps = (Sleep(bedtime, bedtime),)
+        return replace(self, sleeps=sleeps, tracker=None, duties=())
+
+    @cached_property
     def own_sleep_state(self) -> SleepState | None:
         """From this case's sleeps alone."""
         return sleep_state(self.sleeps, self.at)
@@ -180,11 +209,16 @@ class Case(Record):
         def moved(moment: datetime) -> datetime:
             return with_offset(local(moment, self.zone).replace(tzinfo=None), other.zone)
 
+        def all_moved(spans: Iterable[Span]) -> tuple[Span, ...]:
+            return tuple(Span(moved(span.start), moved(span.end)) for span in spans)
+
         return replace(
             self,
             at=moved(self.at),
             time_zone=other.time_zone,
-            sleeps=tuple(Sleep(moved(sleep.start), moved(sleep.end)) for sleep in self.sleeps),
+            sleeps=all_moved(self.sleeps),
+            duties=all_moved(self.duties),
+            tracker=self.tracker and Tracker(all_moved(self.tracker.worn), all_moved(self.tracker.sleeps)),
             shift_end=self.shift_end and moved(self.shift_end),
             baseline_since=self.baseline_since and moved(self.baseline_since),
         )
@@ -207,6 +241,15 @@ def _named_zone(fields: Fields) -> ZoneInfo | None:
 
 def _first_offset(moments: Iterable[datetime | None]) -> tzinfo | None:
     return next((moment.tzinfo for moment in moments if moment and moment.tzinfo), None)
+
+
+def _restored(spans: Iterable[Mapping[str, str]]) -> tuple[Span, ...]:
+    return tuple(Span(datetime.fromisoformat(s["start"]), datetime.fromisoformat(s["end"])) for s in spans)
+
+
+def _tracker(parent: Fields, zone: tzinfo | None) -> Tracker | None:
+    given = parent.get("tracker")
+    return None if given is None else read_tracker(given, zone)
 
 
 def _sleep(entry: Any) -> Sleep:

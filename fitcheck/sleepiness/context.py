@@ -40,7 +40,7 @@ class Context(Record):
 
 def context_for(case: Case, history: Sequence[Case], policy: Policy, model: Model) -> Context:
     """`history` holds this driver's other cases, in any order. Only those before `case.at` count."""
-    earlier = checks_before(case, history)
+    case, earlier = case.corrected, checks_before(case, history)
     recent = earlier[-HISTORY_LIMIT:]
     since_reset = _since_reset(case, recent)
     for_heart = (
@@ -62,8 +62,8 @@ def context_for(case: Case, history: Sequence[Case], policy: Policy, model: Mode
 
 
 def checks_before(case: Case, history: Sequence[Case]) -> list[Case]:
-    """Oldest first, on the case's clock."""
-    return _in_order([c for check in history if (c := check.on_clock_of(case)).at_h < case.at_h])
+    """Oldest first, on the case's clock, each with its sleep corrected."""
+    return _in_order([c.corrected for check in history if (c := check.on_clock_of(case)).at_h < case.at_h])
 
 
 def learned_inputs(case: Case, recent: Sequence[Case], policy: Policy) -> dict[str, float]:

@@ -6,31 +6,30 @@ from math import inf
 from statistics import median
 
 from fitcheck.sleepiness.case import Case
+from fitcheck.sleepiness.last_night import (
+    LONGEST_DAY_H,
+    MAIN_SLEEP_H,
+    RESTED_SLEEP_H,
+    hours_ending_after,
+    last_night_since,
+)
 from fitcheck.sleepiness.sleeps import Sleep
 from fitcheck.sleepiness.three_process import hours_slept
 from fitcheck.sleepiness.times import HOUR
 
 # Sleep older than this has no effect left on the model or the rules.
 MEMORY_H = 5 * 24
-# A longer time from one reported waking to the next may hide a night that nobody asked about.
-LONGEST_DAY_H = 30
 # A check without sleep times inherits the last report while the driver is still in that waking day...
 USUAL_DAY_H = 16
 # ...or when it follows so soon that no night's sleep fits between, so a retest cannot drop a bad night.
 NO_ROOM_FOR_SLEEP_H = 4
 USUAL_NIGHT_H = 8
 
-# A sleep counts as "last night's" if it ended within this many hours of the check...
-LAST_NIGHT_WITHIN_H = {"pre_shift": 18, "post_shift": 20}
-# ...but from this hour on, a check before a shift starts a new day, and yesterday morning's sleep is too old.
-NEW_DAY_FROM_H, MORNING_UNTIL_H = 1, 11
 # The habit is the median of this many of the latest nights. Until there are three, an ordinary one is added.
 HABIT_NIGHTS, NIGHTS_FOR_HABIT = 10, 3
-MAIN_SLEEP_H = 3  # a shorter one is a nap, and does not begin a new waking day
 
 # A check counts as rested, and may feed a baseline, within these limits.
 RESTED_KSS = 6
-RESTED_SLEEP_H = 6
 RESTED_AWAKE_H = 18
 
 
@@ -67,18 +66,9 @@ def _reaches(report: Case, last: Sleep, following: Sleep) -> bool:
     return next_day or following.end - report.at <= (NO_ROOM_FOR_SLEEP_H + USUAL_NIGHT_H) * HOUR
 
 
-def last_night_since(at: datetime, kind: str) -> datetime:
-    """The sleeps that end after this moment are last night's, with any naps."""
-    since = at - LAST_NIGHT_WITHIN_H[kind] * HOUR
-    if kind == "pre_shift" and at.hour >= NEW_DAY_FROM_H:
-        return max(since, at.replace(hour=MORNING_UNTIL_H, minute=0, second=0, microsecond=0) - 24 * HOUR)
-    return since
-
-
 def last_night_h(sleeps: Sequence[Sleep], case: Case) -> float:
     """What the short-sleep rule counts. A plain 24 h would, at 04:00, take in the end of the night before."""
-    since = last_night_since(case.at, case.kind)
-    return sum((sleep.end - sleep.start for sleep in sleeps if sleep.end > since), 0 * HOUR) / HOUR
+    return hours_ending_after(sleeps, last_night_since(case.at, case.kind))
 
 
 def habit_h(earlier: Sequence[Case]) -> float | None:

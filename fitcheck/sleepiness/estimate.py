@@ -12,7 +12,7 @@ from fitcheck.sleepiness.ratings import RatingOffset
 from fitcheck.sleepiness.reaction import ReactionResult, reaction_kss, read_reactions
 from fitcheck.sleepiness.records import Record
 from fitcheck.sleepiness.robust import clamp, logistic
-from fitcheck.sleepiness.sleeps import Sleep
+from fitcheck.sleepiness.sleeps import Sleep, without
 from fitcheck.sleepiness.taps import ReactionTest
 from fitcheck.sleepiness.three_process import SleepState, expected_kss, inertia_kss, sleep_state
 from fitcheck.sleepiness.times import HOUR, clock_hour, local
@@ -75,7 +75,13 @@ class ForecastPoint(Record):
 
 
 def gather(case: Case, context: Context, model: Model) -> Evidence:
-    sleeps = context.earlier_sleeps + case.sleeps
+    # A log that has arrived since can disprove an earlier report too.
+    earlier = context.earlier_sleeps
+    if case.duties:
+        earlier = without(earlier, case.duties) or tuple(
+            Sleep(sleep.start, sleep.start) for sleep in earlier[:1]
+        )
+    sleeps = earlier + case.corrected.sleeps
     test = case.reaction_test
     heart = None
     if case.log_hrv and case.measurements and context.heart:

@@ -18,6 +18,7 @@ from fitcheck.sleepiness.times import HOUR, duration_text
 LARGEST_EXCESS_KSS = 0.8
 LONG_AWAKE_H = 17  # worth a sentence, though it is no rule
 NAP_H = 2
+NOTABLE_DIFFERENCE_H = 1
 
 
 def sleep_findings(
@@ -38,7 +39,7 @@ def sleep_findings(
         unfit = night_h < policy.unfit_sleep_24h
         verdict, limit_h = (UNFIT, policy.unfit_sleep_24h) if unfit else (CAUTION, policy.caution_sleep_24h)
         yield Finding(verdict, "short_sleep_24h", f"{slept} ({verdict} below {duration_text(limit_h)})")
-        if len(sleeps) == 1 and sleeps[0].end - sleeps[0].start <= NAP_H * HOUR:
+        if len(sleeps) == 1 and 0 * HOUR < sleeps[0].end - sleeps[0].start <= NAP_H * HOUR:
             yield Finding(
                 FIT, "only_a_nap", "only a nap was reported: add any sleep before it and check again"
             )
@@ -69,3 +70,13 @@ def sleep_findings(
     if (up_h := (case.at - woke) / HOUR) >= LONG_AWAKE_H:
         naps = ", apart from naps" if woke < sleeps[-1].end else ""
         yield Finding(FIT, "long_awake", f"awake for {duration_text(up_h)}{naps}")
+
+
+def tracker_findings(claimed: Case) -> Iterator[Finding]:
+    if claimed.tracked_sleeps is None:
+        return
+    own_h, tracked_h = (last_night_h(sleeps, claimed) for sleeps in (claimed.sleeps, claimed.tracked_sleeps))
+    text = "sleep is taken from the driver's tracker while it was worn"
+    if own_h - tracked_h >= NOTABLE_DIFFERENCE_H:
+        text += f"; {duration_text(own_h)} was reported"
+    yield Finding(FIT, "tracker_sleep", text)

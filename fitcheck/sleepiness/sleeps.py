@@ -1,4 +1,4 @@
-"""A span of sleep."""
+"""Spans of time: of sleep above all, but also of duty, or of wearing a tracker."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -11,6 +11,9 @@ from fitcheck.sleepiness.records import Record
 class Sleep(Record):
     start: datetime
     end: datetime
+
+
+Span = Sleep
 
 
 def merged(sleeps: Iterable[Sleep]) -> tuple[Sleep, ...]:
@@ -28,3 +31,22 @@ def slept_between(sleeps: Iterable[Sleep], start: datetime, end: datetime) -> ti
     """As an exact duration, so that pieces which make 4 h are not 3.9999 h."""
     inside = (sleep for sleep in sleeps if sleep.end > start and sleep.start < end)
     return sum((min(sleep.end, end) - max(sleep.start, start) for sleep in inside), timedelta())
+
+
+def without(spans: Iterable[Span], holes: Iterable[Span]) -> tuple[Span, ...]:
+    """What is left of `spans` outside `holes`. Both are in order and do not overlap."""
+    left, holes = [], list(holes)
+    for span in spans:
+        start = span.start
+        for hole in holes:
+            if hole.end > start and hole.start < span.end:
+                if hole.start > start:
+                    left.append(Span(start, hole.start))
+                start = hole.end
+        if start < span.end:
+            left.append(Span(start, span.end))
+    return tuple(left)
+
+
+def within(spans: Iterable[Span], start: datetime, end: datetime) -> tuple[Span, ...]:
+    return tuple(Span(max(s.start, start), min(s.end, end)) for s in spans if s.end > start and s.start < end)

@@ -13,8 +13,10 @@ from rest_framework.response import Response
 
 from fitcheck.server.api.fields import (
     LOCAL_TIME,
+    SPANS,
     JsonListField,
     RecordingSerializer,
+    SpansField,
     hints_in,
 )
 from fitcheck.server.api.filters import DriverFilter, MomentFilter
@@ -23,20 +25,18 @@ from fitcheck.server.api.lookups import named_driver
 from fitcheck.server.api.views import ApiView, ListView, cached_serializer
 from fitcheck.server.apps.checks import intake, queue
 from fitcheck.server.apps.checks.models import Check, Kind, Outcome, Status
+from fitcheck.server.apps.checks.sent_logs import take_logs
 from fitcheck.server.apps.checks.uploads import read_upload
 from fitcheck.server.apps.fleets.models import Fleet
-
-TIME = {"type": "string", "description": LOCAL_TIME}
-SLEEP = {"type": "object", "required": ["start", "end"], "properties": {"start": TIME, "end": TIME}}
-
-
-@extend_schema_field({"type": "array", "items": SLEEP})
-class SleepsField(JsonListField):
-    pass
 
 
 @extend_schema_field({"type": "array", "items": {"type": "number", "minimum": 0}})
 class ReactionsField(JsonListField):
+    pass
+
+
+@extend_schema_field({"type": "object", "properties": {"worn": SPANS, "sleeps": SPANS}})
+class TrackerField(serializers.JSONField):
     pass
 
 
@@ -45,7 +45,9 @@ class NewCheckSerializer(RecordingSerializer):
     # Times stay text: one without an offset is in the depot's zone, which `Case` applies.
     at = serializers.CharField(required=False, allow_null=True, help_text=LOCAL_TIME)
     shift_end = serializers.CharField(required=False, allow_null=True, help_text=LOCAL_TIME)
-    sleeps = SleepsField(required=False, allow_null=True)
+    sleeps = SpansField(required=False, allow_null=True)
+    duties = SpansField(required=False, allow_null=True, help_text="Stored as if sent to `duties/`.")
+    tracker = TrackerField(required=False, allow_null=True, help_text="Stored as if sent to `tracker/`.")
     reaction_ms = ReactionsField(required=False, allow_null=True)
     false_starts = serializers.IntegerField(required=False, allow_null=True, min_value=0)
     device = serializers.CharField(required=False, allow_null=True, max_length=100)
@@ -99,6 +101,12 @@ class CheckSerializer(serializers.Serializer[Check]):
     risk_from = serializers.DateTimeField(**_result("risk_from"))
     model_version = serializers.CharField(**_result("model_version"))
     rules_version = serializers.IntegerField(source="verdict.rules_version", allow_null=True)
+    late_reasons = ReasonSerializer(
+        many=True,
+        source="late_conflict.reasons",
+        allow_null=True,
+        help_text="From a duty log that arrived after the verdict.",
+    )
     failure = serializers.SerializerMethodField()
 
     def get_failure(self, check: Check) -> str | None:
@@ -153,7 +161,9 @@ class Checks(ListView):
         if earlier := replay(request):
             return earlier
         submission = intake.Submission(fields, read_upload(fields.get("recording")), hints_in(fields))
-        check, upload = intake.prepare(named_driver(self.fleet, fields["driver"]), submission)
+        driver = named_driver(self.fleet, fields["driver"])
+        take_logs(driver, fields)
+        check, upload = intake.prepare(driver, submission)
         return once(request, lambda: Response(check_json(intake.store(check, upload)), 202))
 
 
@@ -170,4 +180,4 @@ def _checks(fleet: Fleet, *, by_index: bool = True) -> QuerySet[Check]:
     ours = Exists(fleet.drivers.filter(pk=OuterRef("driver")))
     checks = fleet.checks.all() if by_index else Check.objects.filter(ours)
     unshown = ("inputs", "measurements", "verdict__context", "verdict__policy")
-    return checks.select_related("driver", "verdict").defer(*unshown)
+    return checks.select_related("driver", "verdict", "late_conflict").defer(*unshown)

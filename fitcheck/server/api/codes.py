@@ -17,6 +17,7 @@ CODES = {
     "still_assessing": 409,
     "monitoring_off": 409,
     "heart_exempt": 409,
+    "tracker_declined": 409,
     "chunk_conflict": 409,
     "drive_closed": 409,
     "too_large": 413,

@@ -11,6 +11,11 @@ from fitcheck.recordings import Hints
 from fitcheck.server.apps.errors import RefusedError
 
 LOCAL_TIME = "ISO 8601, such as 2026-03-02T05:40. Without an offset it is the depot's time."
+TIME = {"type": "string", "description": LOCAL_TIME}
+SPANS = {
+    "type": "array",
+    "items": {"type": "object", "required": ["start", "end"], "properties": {"start": TIME, "end": TIME}},
+}
 
 
 def driver_reference() -> serializers.CharField:
@@ -74,6 +79,11 @@ class JsonListField(serializers.Field[Any, Any, Any, Any]):
         if not isinstance(data, list):
             self.fail("invalid")
         return data
+
+
+@extend_schema_field(SPANS)
+class SpansField(JsonListField):
+    pass
 
 
 def with_external_id(fields: dict[str, Any], reference: str) -> dict[str, Any]:

@@ -8,11 +8,11 @@ from django.core.exceptions import ObjectDoesNotExist
 from django.db.models import QuerySet
 from django.http import Http404
 
-from fitcheck.server.apps.checks.models import Shift
+from fitcheck.server.apps.checks.models import Duty, Shift
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver, Fleet
 
-Row = TypeVar("Row", Driver, Shift)
+Row = TypeVar("Row", Driver, Shift, Duty)
 
 
 def find(rows: QuerySet[Row], reference: str) -> Row | None:

@@ -7,10 +7,12 @@ from fitcheck.server.api import (
     documentation,
     drivers,
     drives,
+    duties,
     events,
     physiology,
     readiness,
     shifts,
+    trackers,
 )
 from fitcheck.server.api.problems import unknown_route
 
@@ -27,6 +29,9 @@ urlpatterns = [
     path("drivers/<path:driver>/", drivers.OneDriver.as_view(), name="driver"),
     path("shifts/", shifts.Shifts.as_view(), name="shifts"),
     path("shifts/<path:shift>/", shifts.OneShift.as_view(), name="shift"),
+    path("duties/", duties.Duties.as_view(), name="duties"),
+    path("duties/<path:duty>/", duties.OneDuty.as_view(), name="duty"),
+    path("tracker/", trackers.TrackerPeriods.as_view(), name="tracker"),
     path("checks/", checks.Checks.as_view(), name="checks"),
     path("checks/<uuid:check>/", checks.OneCheck.as_view(), name="check"),
     path("checks/<uuid:check>/physiology/", physiology.Physiology.as_view(), name="physiology"),

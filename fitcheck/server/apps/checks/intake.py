@@ -13,6 +13,7 @@ from django.utils.translation import gettext as _
 from fitcheck.recordings import Hints
 from fitcheck.server.apps.checks import queue, retests, reuse, uploads
 from fitcheck.server.apps.checks.baselines import last_reset
+from fitcheck.server.apps.checks.logged import duties_before, tracker_before
 from fitcheck.server.apps.checks.models import Check, Kind, Upload
 from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.checks.schedule import planned_end
@@ -46,8 +47,10 @@ def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | Non
     if not driver.active:
         raise RefusedError("driver", _("This driver is deactivated. Ask an admin."), "driver_inactive")
     claimed = _case(driver, submission.fields)
-    case = _for_planned_shift(claimed, driver)
-    if submission.recording is None and not (case.sleeps or case.reaction_ms or case.kss):
+    case = _with_logs(_for_planned_shift(claimed, driver), driver)
+    if submission.recording is None and not (
+        case.sleeps or case.reaction_ms or case.kss or any(map(submission.fields.get, ("duties", "tracker")))
+    ):
         message = _("The check is empty. Send a recording, sleep times, a reaction test or a rating.")
         raise RefusedError("recording", message)
     check = Check(
@@ -145,3 +148,7 @@ def _for_planned_shift(case: Case, driver: Driver) -> Case:
     if end is None or end <= (case.shift_end or case.at):
         return case
     return replace(case, shift_end=local(end, driver.depot.zone))
+
+
+def _with_logs(case: Case, driver: Driver) -> Case:
+    return replace(case, duties=duties_before(driver, case.at), tracker=tracker_before(driver, case.at))

@@ -21,7 +21,7 @@ def plan_shift(
     """Create a shift, or give `shift` these values. A time without a zone is the depot's."""
     if not driver.active:
         raise RefusedError("driver", _("This driver is deactivated. Ask an admin."), "driver_inactive")
-    start, end = _in_utc("start", start, driver), _in_utc("end", end, driver)
+    start, end = in_utc("start", start, driver), in_utc("end", end, driver)
     if end <= start:
         raise RefusedError("end", _("The shift must end after it starts."))
     if end - start > LONGEST_SHIFT:
@@ -49,7 +49,7 @@ def cancel_shift(shift: Shift) -> None:
     readiness.refresh(shift.driver_id)
 
 
-def _in_utc(field: str, time: datetime, driver: Driver) -> datetime:
+def in_utc(field: str, time: datetime, driver: Driver) -> datetime:
     """Subtracting two times in one zone would ignore a clock change."""
     if time.year not in YEARS:
         message = _("Give a time between the years %(first)d and %(last)d.")

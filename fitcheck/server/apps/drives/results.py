@@ -8,10 +8,12 @@ from typing import Any
 from django.db import transaction
 from django.utils import timezone
 
+from fitcheck.server.apps.checks.duties import replace_duties
 from fitcheck.server.apps.drives import episodes, queue
 from fitcheck.server.apps.drives.findings import Findings
 from fitcheck.server.apps.drives.models import Chunk, Drive, DriveStatus, Progress
 from fitcheck.server.apps.drives.series import Piece
+from fitcheck.sleepiness.sleeps import Span, merged, without
 
 GAP_WAIT = timedelta(seconds=15)  # time for a sender's retry; after it a missing chunk is a gap
 
@@ -74,7 +76,19 @@ def store(drive: Drive, batch: Batch, found: Findings, progress: Progress | None
         batch.more_at = timezone.now()
     elif found.state is None:
         changes["status"] = DriveStatus.DONE
+        transaction.on_commit(lambda: _count_as_duty(drive), robust=True)
     queue.live.release(drive, due_at=batch.more_at, **changes)
+
+
+def _count_as_duty(drive: Drive) -> None:
+    """The time at the wheel. While no signal came, nobody knows where the driver was."""
+
+    def span(start_s: float, end_s: float) -> Span:
+        return Span(*(drive.started_at + timedelta(seconds=seconds) for seconds in (start_s, end_s)))
+
+    whole = span(0, drive.duration_s)
+    silent = Drive.objects.filter(pk=drive.pk).values_list("no_signal", flat=True).first() or []
+    replace_duties(drive.driver, "drive", whole, without([whole], merged(span(*gap) for gap in silent)))
 
 
 def _lock(drive: Drive, *fields: str) -> dict[str, Any] | None:

@@ -106,6 +106,7 @@ class Driver(models.Model):
     name = models.CharField(_("name"), max_length=200, validators=[validate_visible])
     active = models.BooleanField(_("active"), default=True)
     heart_exempt = models.BooleanField(default=False)
+    tracker_declined_at = models.DateTimeField(null=True, blank=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now)
 
     # A driver without a badge gives the staff number at the tablet.

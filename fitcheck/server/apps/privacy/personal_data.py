@@ -11,8 +11,11 @@ from fitcheck.server.apps.checks.models import (
     Check,
     Comment,
     Decision,
+    Duty,
+    LateConflict,
     Readiness,
     Shift,
+    TrackerPeriod,
     Verdict,
 )
 from fitcheck.server.apps.drives.models import Chunk, Drive, Episode
@@ -46,6 +49,9 @@ PERSONAL_TABLES = (
     PersonalTable("baseline-changes", BaselineChange, "driver"),
     PersonalTable("readiness", Readiness, "driver"),
     PersonalTable("shifts", Shift, "driver"),
+    PersonalTable("duties", Duty, "driver"),
+    PersonalTable("late-conflicts", LateConflict, "duty_check__driver"),
+    PersonalTable("tracker-periods", TrackerPeriod, "driver"),
     PersonalTable("drives", Drive, "driver"),
     PersonalTable("drive-chunks", Chunk, "drive__driver"),
     PersonalTable("drive-episodes", Episode, "drive__driver"),

@@ -13,7 +13,16 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fitcheck.server.apps.alerts.models import Alert
-from fitcheck.server.apps.checks.models import BaselineAction, BaselineChange, Check, Readiness, Shift, Upload
+from fitcheck.server.apps.checks.models import (
+    BaselineAction,
+    BaselineChange,
+    Check,
+    Duty,
+    Readiness,
+    Shift,
+    TrackerPeriod,
+    Upload,
+)
 from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.drives.models import Chunk, Drive, DriveFile
 from fitcheck.server.apps.events.models import Delivery, Event
@@ -25,9 +34,12 @@ from fitcheck.server.apps.privacy.models import Retention
 # These are copies and working records, so no fleet has a reason to keep them longer.
 SIGN_IN_DAYS = 1  # far longer than a lock-out
 ALERT_DAYS = EVENT_DAYS = 30
-SHIFT_DAYS = 90
+SHIFT_DAYS = DUTY_DAYS = 90
+TRACKER_DAYS = 30
 FIXED_PERIODS = (
     (_("Planned shifts"), SHIFT_DAYS),
+    (_("Duty logs"), DUTY_DAYS),
+    (_("Sleep and wear times from trackers"), TRACKER_DAYS),
     (_("Events and webhook logs"), EVENT_DAYS),
     (_("Records of e-mail alerts"), ALERT_DAYS),
     (_("Stored API replies"), KEPT_FOR.days),
@@ -96,6 +108,10 @@ def expired_in_fleet(retention: Retention, now: datetime) -> list[QuerySet]:
         expired_checks(retention, now),
         _spent_baseline_changes(retention, now),
         Shift.objects.filter(fleet=retention.fleet_id, start__lt=shifts_until, end__lt=shifts_until),
+        Duty.objects.filter(fleet=retention.fleet_id, start__lt=now - timedelta(days=DUTY_DAYS)),
+        TrackerPeriod.objects.filter(
+            driver__fleet=retention.fleet_id, start__lt=now - timedelta(days=TRACKER_DAYS)
+        ),
     ]
 
 

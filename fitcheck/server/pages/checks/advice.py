@@ -76,7 +76,9 @@ def advice_for(readiness: Readiness, latest: Check) -> Advice | None:
         return BY_ACTION[readiness.decision.action]
     if readiness.held_until:
         return STILL_STOOD_DOWN
-    outcome = readiness.outcome or Outcome.INCONCLUSIVE
+    own_flags = [flag["verdict"] for flag in readiness.open_flags if flag["check"] == str(latest.pk)]
+    # A late duty log can make the flag graver than the verdict.
+    outcome = next(iter(own_flags), None) or readiness.outcome or Outcome.INCONCLUSIVE
     if latest.kind == Kind.POST_SHIFT and outcome in (Outcome.CAUTION, Outcome.UNFIT):
         return SLEEPY_AFTER_SHIFT
     if outcome != Outcome.UNFIT and any(flag["check"] != str(latest.pk) for flag in readiness.open_flags):

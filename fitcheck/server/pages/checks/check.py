@@ -10,8 +10,8 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from fitcheck.server.apps.audit.log import record_view
-from fitcheck.server.apps.checks.decisions import decide, why_closed
 from fitcheck.server.apps.checks.attempts import attempts_around
+from fitcheck.server.apps.checks.decisions import decide, why_closed
 from fitcheck.server.apps.checks.models import Check, State
 from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.server.apps.checks.summaries import heart_readings, reported

@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from fitcheck.server.apps.checks.attempts import BULKY
 from fitcheck.server.apps.checks.models import Check, Kind, Readiness
 from fitcheck.server.pages.checks.wording import NOT_CLEARED, WARNINGS
@@ -14,6 +16,14 @@ class OpenFlag:
     check: Check
     outcome: str
     not_cleared: list[Any]
+
+    @property
+    def reason(self) -> str | None:
+        late = getattr(self.check, "late_conflict", None)
+        if late and late.outcome:
+            return _("From a duty log that arrived later: %(reason)s") % {"reason": late.reasons[0]["text"]}
+        verdict = getattr(self.check, "verdict", None)
+        return verdict.result["reasons"][0]["text"] if verdict else None
 
 
 @dataclass(frozen=True)
@@ -48,7 +58,12 @@ def statuses(rows: Sequence[Readiness]) -> list[Status]:
     ids = {
         key for row in rows for key in (row.latest_id, *row.earlier, *(flag["check"] for flag in row.flags))
     }
-    found = Check.objects.filter(pk__in=ids - {None}).select_related("verdict").defer(*BULKY).order_by()
+    found = (
+        Check.objects.filter(pk__in=ids - {None})
+        .select_related("verdict", "late_conflict")
+        .defer(*BULKY)
+        .order_by()
+    )
     checks = {str(check.pk): check for check in found}
     return [
         Status(

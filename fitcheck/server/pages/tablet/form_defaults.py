@@ -8,10 +8,12 @@ from zoneinfo import ZoneInfo
 
 from fitcheck.sleepiness import Case
 from fitcheck.sleepiness.diary import NO_ROOM_FOR_SLEEP_H, USUAL_DAY_H, earlier_sleeps
+from fitcheck.sleepiness.last_night import last_night_since
 from fitcheck.sleepiness.sleeps import Sleep
 from fitcheck.sleepiness.times import HOUR, clock_hour
 
 RECENT_REPORTS = 10  # two working weeks, so that a new roster soon shows
+MOST_OFFERED = 6  # as many as the form holds
 STEP = timedelta(minutes=15)  # of the buttons that change a time
 # Only where the pickers start for a driver whom we do not know yet.
 FIRST_WAKING_H, FIRST_SLEEP, FIRST_SHIFT = 7.0, 7.5 * HOUR, 8 * HOUR
@@ -20,19 +22,23 @@ WAKING_TO_CHECK = HOUR
 SHORTEST_NIGHT = 3 * HOUR
 
 
-def source_of_sleeps(earlier: Sequence[Case], now: datetime, kind: str) -> str:
-    """What `likely_sleeps` goes by: today's `report`, the driver's `habit`, or `nothing`."""
-    latest = next((case for case in earlier if case.sleeps), None)
-    if latest is None:
-        return "nothing"
-    return "report" if _same_day(latest, now, kind) else "habit"
+def offered_sleeps(case: Case, earlier: Sequence[Case], zone: ZoneInfo) -> tuple[str, list[Sleep]]:
+    """With what they go by: today's `report`, the `tracker`, the driver's `habit`, or `nothing`."""
+    latest = next((each for each in earlier if each.sleeps), None)
+    likely = likely_sleeps(earlier, case.at, zone, case.kind)
+    if latest and _same_day(latest, case.at, case.kind):
+        return "report", likely
+    since = last_night_since(case.at, case.kind)
+    if tracked := [sleep for sleep in case.tracked_sleeps or () if sleep.end > since]:
+        return "tracker", sorted(tracked, key=_length, reverse=True)[:MOST_OFFERED]
+    return "habit" if latest else "nothing", likely
 
 
 def likely_sleeps(earlier: Sequence[Case], now: datetime, zone: ZoneInfo, kind: str) -> list[Sleep]:
     """The longest sleep first. `earlier` is newest first."""
     reports = [case for case in earlier if case.sleeps][:RECENT_REPORTS]
     # Repeat today's report: offering the usual night would let a retest erase a bad one with one tap.
-    if source_of_sleeps(earlier, now, kind) == "report":
+    if reports and _same_day(reports[0], now, kind):
         return sorted(reports[0].sleeps, key=_length, reverse=True)
     nights = [max(case.sleeps, key=_length) for case in reports]
     length = _in_steps(_median([_length(night) for night in nights], FIRST_SLEEP))

@@ -1,6 +1,6 @@
 """What the guided flow is told: at the start of a visit, and once its check has a result."""
 
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import datetime, timedelta
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -12,6 +12,7 @@ from django.utils.dateparse import parse_datetime
 from fitcheck.server.apps.checks import retests
 from fitcheck.server.apps.checks.baselines import history, last_reset
 from fitcheck.server.apps.checks.current_model import current_model
+from fitcheck.server.apps.checks.logged import tracker_before
 from fitcheck.server.apps.checks.models import Check, Kind, Outcome, State, Verdict
 from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.server.apps.checks.schedule import planned_end
@@ -21,7 +22,7 @@ from fitcheck.server.pages.checks.forms import CommentForm
 from fitcheck.server.pages.tablet import form_defaults, reaction_need, visits
 from fitcheck.server.pages.tablet.visits import Visit
 from fitcheck.sleepiness import Case
-from fitcheck.sleepiness.diary import last_night_since
+from fitcheck.sleepiness.last_night import last_night_since
 
 # "Today" reaches back at least this far, so that midnight does not hide a night driver's attempts.
 SHORTEST_DAY = timedelta(hours=12)
@@ -50,6 +51,10 @@ def opening(visit: Visit) -> dict[str, Any]:
     )
     earlier = sorted(history(case, policy), key=lambda case: case.at, reverse=True)
     flagged = any("reaction" in flag["raised_by"] for flag in readiness_for(driver).flags)
+    tracked = replace(case, tracker=tracker_before(driver, case.at))
+    offered = {
+        kind: form_defaults.offered_sleeps(replace(tracked, kind=kind), earlier, zone) for kind in Kind.values
+    }
     called_for = flagged or (policy.reaction_test == "when_needed" and reaction_need.is_drawn(driver))
     # Checks that arrived another way never showed the notice.
     guided_before = any(each.device for each in earlier if not each.abandoned)
@@ -63,14 +68,8 @@ def opening(visit: Visit) -> dict[str, Any]:
         "time_zone": visit.time_zone,
         "name": driver.name,
         "html": welcome,
-        "sleeps_from": {kind: form_defaults.source_of_sleeps(earlier, now, kind) for kind in Kind.values},
-        "sleeps": {
-            kind: [
-                {"start": sleep.start, "end": sleep.end}
-                for sleep in form_defaults.likely_sleeps(earlier, now, zone, kind)
-            ]
-            for kind in Kind.values
-        },
+        "sleeps_from": {kind: source for kind, (source, _sleeps) in offered.items()},
+        "sleeps": {kind: [asdict(sleep) for sleep in sleeps] for kind, (_source, sleeps) in offered.items()},
         # So that the total under the times is the one that the verdict will count.
         "last_night_since": {kind: last_night_since(case.at, kind) for kind in Kind.values},
         "reported_sleeps": [asdict(sleep) for sleep in form_defaults.reported_sleeps(case, earlier)],

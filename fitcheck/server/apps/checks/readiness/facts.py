@@ -34,6 +34,8 @@ class Attempt:
     shift_end: datetime | None = None  # what it was assessed for
     claimed_shift_end: datetime | None = None
     warnings: tuple[str, ...] = ()
+    reopened_at: datetime | None = None  # when a late duty log made `outcome` what it is
+    verdict: str = ""  # the stored one
 
     @property
     def order(self) -> tuple[datetime, datetime]:

@@ -24,6 +24,8 @@ RAISED_BY = {
     "own_rating": ("rating",),
     "short_sleep_24h": ("sleep",),
     "short_sleep_48h": ("sleep",),
+    "duty_conflict": ("sleep",),
+    "short_rest": ("sleep",),
     "awake_too_long": ("sleep", "shift_end"),
     "very_slow_reactions": ("reaction",),
     "long_lapse": ("reaction",),
@@ -44,7 +46,7 @@ def histories(drivers: Sequence[Driver], now: datetime) -> dict[UUID, History]:
     """Each driver's recent checks, or else their latest one, with the decisions on them and their shifts."""
     by_id = {driver.pk: driver for driver in drivers}
     found: dict[UUID, History] = defaultdict(History)
-    rows = Check.objects.select_related("verdict").defer("verdict__policy").order_by()
+    rows = Check.objects.select_related("verdict", "late_conflict").defer("verdict__policy").order_by()
     checks = list(rows.filter(driver__in=by_id, at__gte=now - HORIZON))
     if away := by_id.keys() - {check.driver_id for check in checks}:
         latest = Subquery(Check.objects.filter(driver=OuterRef("pk")).values("pk")[:1])
@@ -84,7 +86,11 @@ def _attempt(check: Check) -> Attempt:
         result = assess(case, (), check.fleet.policy, shipped_model()).to_json()
         outcome = result["verdict"] if result["verdict"] in FLAGS else Outcome.INCONCLUSIVE
         inherited, judged_at = (), check.received_at
-    test, sleeps = case.reaction_test, (*inherited, *case.sleeps)
+    raised_by, reopened_at = set(_raised_by(result)), None
+    if (late := getattr(check, "late_conflict", None)) and late.outcome:
+        outcome, judged_at, reopened_at = late.outcome, late.found_at, late.found_at
+        raised_by.add("sleep")
+    test, sleeps = case.reaction_test, (*inherited, *case.corrected.sleeps)
     heart, reaction = result.get("heart") or {}, result.get("reaction") or {}
     held = {
         "rating": case.kss,
@@ -99,7 +105,9 @@ def _attempt(check: Check) -> Attempt:
         outcome=outcome,
         has_verdict=verdict is not None,
         judged_at=judged_at,
-        raised_by=frozenset(_raised_by(result)),
+        verdict=verdict.outcome if verdict else "",
+        reopened_at=reopened_at,
+        raised_by=frozenset(raised_by),
         parts=frozenset(part for part, value in held.items() if value),
         sleeps=sleeps,
         taps=test.taps if test else 0,

@@ -119,6 +119,9 @@ def _flags(attempts: list[Attempt], decided: list[tuple[Ruling, Attempt]], polic
             and later.outcome
             and (later.pre_shift or not attempt.pre_shift)
             and (ruling is None or later.received_at > ruling.at)
+            and (
+                ruling or attempt.reopened_at is None
+            )  # a log is not answered by a retest, so a person decides
         ]
         if ruling is None and attempt.outcome == INCONCLUSIVE:
             answers: list[list[str]] = [[] for _later in retests]
@@ -136,7 +139,7 @@ def _flags(attempts: list[Attempt], decided: list[tuple[Ruling, Attempt]], polic
 def _covers(ruling: Ruling, on: Attempt, attempt: Attempt) -> bool:
     """A decision also covers the earlier checks that were known. A post-shift one, only of its kind."""
     if attempt is on:
-        return True
+        return not (attempt.reopened_at and ruling.action == CLEARED and ruling.at < attempt.reopened_at)
     # The time of a failure is not stored. But a driver's checks are assessed in order, so one that had
     # arrived before `on` was judged had failed by then.
     by = ruling.at if attempt.has_verdict else on.judged_at or ruling.at

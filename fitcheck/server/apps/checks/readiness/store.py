@@ -134,7 +134,7 @@ def _row(driver: Driver, history: History, now: datetime) -> Readiness:
         left = [each for each in history.abandoned if each.until > latest.at]
         row.earlier = [str(each.id) for each in sorted([*earlier, *left], key=lambda each: each.order)]
         if answer.valid_until:
-            row.outcome = str(latest.outcome) if latest.has_verdict else ""
+            row.outcome = latest.verdict
             row.warnings = list(latest.warnings)
     after_flag = _is_fit_after_flag(answer, earlier, history, driver)
     row.group, row.rank, row.due_at, row.lapses_at = place(answer, history.shifts, now, after_flag=after_flag)

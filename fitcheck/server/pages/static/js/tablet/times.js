@@ -56,6 +56,7 @@ export async function askNight({ answers, clock, opening, signal }) {
   const offered = instants(opening.sleeps[answers.kind]);
   const source = opening.sleeps_from[answers.kind];
   showOnly(view.querySelector("h1"), source === "habit" ? "habit" : "other");
+  part(view, "tracked").hidden = source !== "tracker";
   for (const { start, end } of offered) {
     const line = copyOf("offered-sleep");
     for (const [edge, ms] of Object.entries({ start, end })) {
@@ -68,7 +69,7 @@ export async function askNight({ answers, clock, opening, signal }) {
 
   const night = await answer(signal);
   if (night === "back") return night;
-  answers.guess = source === "report" ? null : JSON.stringify(offered);
+  answers.guess = ["report", "tracker"].includes(source) ? null : JSON.stringify(offered);
   if (night === "usual" || night !== answers.night) {
     const [{ start, end }] = offered;
     const missed = night === "none" && end > Date.parse(opening.last_night_since[answers.kind]);

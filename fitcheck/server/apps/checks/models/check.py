@@ -1,4 +1,4 @@
-"""Foreign keys to a check are named `duty_check`, because Django reserves `Model.check`."""
+"""A check, its recording and verdict, and what people say about it."""
 
 import uuid
 from typing import Any
@@ -37,27 +37,6 @@ class Action(models.TextChoices):
     CLEARED = "cleared", _("Cleared")
     REST_AND_RETEST = "rest_and_retest", _("Rest and retest")
     STOOD_DOWN = "stood_down", _("Stood down")
-
-
-class State(models.TextChoices):
-    READY = "ready", _("Ready")
-    NEEDS_DECISION = "needs_decision", _("Needs a decision")
-    HELD = "held", _("Held back")
-    PENDING = "pending", _("Assessing")
-    NO_CHECK = "no_check", _("Not checked")
-    EXPIRED = "expired", _("Expired")
-    INACTIVE = "inactive", _("Deactivated")
-
-
-class Group(models.TextChoices):
-    """In the order of the board."""
-
-    DECIDE = "decide", _("Needs a decision")
-    DUE = "due", _("Due for a check")
-    HELD = "held", _("Held back")
-    UNCHECKED = "unchecked", _("No valid check")
-    RETESTED = "retested", _("Fit after a flag")
-    READY = "ready", _("Ready")
 
 
 class Check(models.Model):
@@ -244,106 +223,3 @@ class StoredModel(models.Model):
 
     def __str__(self) -> str:
         return self.version
-
-
-class BaselineAction(models.TextChoices):
-    RESET = "reset", _("Reset the baselines")
-    EXEMPT = "exempt", _("Exempt from the heart recording")
-    END_EXEMPTION = "end_exemption", _("End the exemption")
-
-
-class BaselineChange(models.Model):
-    """Who changed how a driver is measured, and why. The reason may be health data."""
-
-    driver = models.ForeignKey(Driver, models.CASCADE, related_name="baseline_changes")
-    action = models.CharField(max_length=16, choices=BaselineAction)
-    reason = models.TextField(max_length=2000)
-    changed_by = models.CharField(max_length=200)
-    created_at = models.DateTimeField(default=timezone.now)
-
-    class Meta:
-        ordering = ["-created_at"]
-
-    def __str__(self) -> str:
-        return self.action
-
-
-class Shift(models.Model):
-    """When a driver is planned to work."""
-
-    id = models.UUIDField(primary_key=True, default=uuid.uuid4, editable=False)
-    fleet = models.ForeignKey(Fleet, models.CASCADE, related_name="shifts", db_index=False)
-    driver = models.ForeignKey(Driver, models.CASCADE, related_name="shifts", db_index=False)
-    external_id = models.CharField(max_length=100, blank=True)
-    start = models.DateTimeField()
-    end = models.DateTimeField()
-    created_at = models.DateTimeField(default=timezone.now)
-
-    class Meta:
-        ordering = ["start", "created_at"]
-        indexes = [
-            models.Index(fields=["driver", "start"], name="shift_by_driver"),
-            models.Index(fields=["fleet", "start"], name="shift_by_fleet"),
-        ]
-        constraints = [
-            models.UniqueConstraint(
-                fields=["fleet", "external_id"],
-                condition=~models.Q(external_id=""),
-                name="shift_external_id_unique",
-            ),
-            models.CheckConstraint(condition=models.Q(end__gt=models.F("start")), name="shift_ends_later"),
-        ]
-
-    def __str__(self) -> str:
-        return str(self.id)
-
-
-class Readiness(models.Model):
-    """Whether a driver may drive. Read it through `readiness.store`, which never serves a lapsed row."""
-
-    driver = models.OneToOneField(Driver, models.CASCADE, primary_key=True, related_name="readiness")
-    depot = models.ForeignKey(Depot, models.CASCADE, related_name="+", db_index=False)
-    external_id = models.CharField(max_length=100)
-    lapses_at = models.DateTimeField(null=True, blank=True)  # when time alone may change this row
-
-    state = models.CharField(max_length=16, choices=State)
-    latest = models.ForeignKey(Check, models.SET_NULL, null=True, blank=True, related_name="+")
-    outcome = models.CharField(max_length=16, choices=Outcome, blank=True)  # the latest's, while it holds
-    decision = models.ForeignKey(Decision, models.SET_NULL, null=True, blank=True, related_name="+")
-    valid_until = models.DateTimeField(null=True, blank=True)
-    held_until = models.DateTimeField(null=True, blank=True)  # the end of a stand-down
-    stood_down_on = models.JSONField(default=list, blank=True)  # the ids of the checks that carry it
-    flags = models.JSONField(default=list, blank=True)  # those that keep the driver from driving
-    warnings = models.JSONField(default=list, blank=True)  # doubts about the latest check's evidence
-    earlier = models.JSONField(default=list, blank=True)  # the ids of the duty's earlier attempts
-
-    # The driver's place on the board. A deactivated driver is in no group.
-    group = models.CharField(max_length=16, choices=Group, blank=True)
-    rank = models.FloatField(default=0)
-    label = models.TextField()  # the name and staff number, as they are sorted and searched
-    due_at = models.DateTimeField(null=True, blank=True)
-
-    class Meta:
-        indexes = [
-            models.Index(fields=["depot", "group", "rank"], name="readiness_on_board"),
-            models.Index(
-                fields=["lapses_at"], condition=models.Q(lapses_at__isnull=False), name="readiness_lapsing"
-            ),
-        ]
-
-    def __str__(self) -> str:
-        return self.state
-
-    @property
-    def ready(self) -> bool:
-        return self.state == State.READY
-
-    @property
-    def open_flags(self) -> list[dict[str, Any]]:
-        return [flag for flag in self.flags if flag["needs_decision"]]
-
-    @property
-    def published(self) -> tuple[object, ...]:
-        """All that the API shows. A change in it is an event."""
-        shown = (self.depot_id, self.external_id, self.state, self.latest_id, self.outcome, self.decision_id)
-        return *shown, self.valid_until, self.held_until, self.open_flags, self.warnings

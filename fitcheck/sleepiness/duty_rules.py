@@ -1,0 +1,76 @@
+"""The rules on duty logs. Duty can disprove a sleep. Rest never proves one, and no log means unknown."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime, timedelta
+
+from fitcheck.sleepiness.case import Case
+from fitcheck.sleepiness.estimate import Evidence
+from fitcheck.sleepiness.finding import CAUTION, FIT, Finding
+from fitcheck.sleepiness.last_night import hours_ending_after, last_night_since
+from fitcheck.sleepiness.policy import Policy
+from fitcheck.sleepiness.sleeps import Span, slept_between, within, without
+from fitcheck.sleepiness.times import HOUR, duration_text, local
+
+DUTY_CODES = ("duty_conflict", "short_rest", "duty_overlap")  # the first two are flags
+# People round their times, and clocks differ. A longer overlap is named, and a much longer one is a flag.
+FEW_MINUTES, CONFLICT = timedelta(minutes=15), HOUR
+RECENT = 48 * HOUR  # as far back as the rules on sleep reach
+GETTING_TO_BED_AND_UP = HOUR  # of any time off, this much is not sleep
+# A working day that began this long before the check should have had a rest in it, or one that spans 03:00.
+LONGEST_WORKING_DAY_H = {"pre_shift": 13, "post_shift": 18}
+NIGHT_HOUR, LONGEST_OVERNIGHT_H, NEW_DUTY_AFTER = 3, 9, 2 * HOUR
+
+
+def duty_findings(claimed: Case, evidence: Evidence, policy: Policy) -> Iterator[Finding]:
+    """`claimed` is the case as it was given."""
+    duties = within(claimed.duties, claimed.at - RECENT, claimed.at)
+    overlaps = [
+        span
+        for sleep in claimed.sleeps
+        if slept_between(duties, sleep.start, sleep.end) > FEW_MINUTES
+        for span in within(duties, sleep.start, sleep.end)
+    ]
+    if overlaps:
+        total = slept_between(overlaps, overlaps[0].start, claimed.at)
+        start, end = (local(moment, claimed.zone) for moment in (overlaps[0].start, overlaps[-1].end))
+        text = (
+            f"the duty log shows {duration_text(total / HOUR)} of work within the reported sleep, "
+            f"between {start:%H:%M} and {end:%H:%M}; that time is not counted, and either may be mistaken"
+        )
+        if total >= CONFLICT:
+            yield Finding(CAUTION, "duty_conflict", f"{text} (caution from {duration_text(CONFLICT / HOUR)})")
+        else:
+            yield Finding(FIT, "duty_overlap", text)
+    since = last_night_since(claimed.at, claimed.kind)
+    # Sleep times from an earlier check say nothing of a rest that has come since.
+    has_last_night = claimed.corrected.sleeps and hours_ending_after(evidence.sleeps, since)
+    if duties and not has_last_night:
+        yield from _short_rest(claimed, duties, policy)
+
+
+def _short_rest(case: Case, duties: Sequence[Span], policy: Policy) -> Iterator[Finding]:
+    """Walk back to the last time off that was long enough. What lies before the first duty is unknown."""
+    enough = policy.caution_sleep_24h * HOUR + GETTING_TO_BED_AND_UP
+    gaps = without([Span(duties[0].start, case.at)], duties)
+    began = max((gap.end for gap in gaps if gap.end - gap.start >= enough), default=duties[0].start)
+    gaps = tuple(gap for gap in gaps if gap.start >= began)
+    day_h = (case.at - began) / HOUR
+    overnight = case.kind == "pre_shift" and day_h >= LONGEST_OVERNIGHT_H and any(map(_is_night_off, gaps))
+    possible = sum((max(gap.end - gap.start - GETTING_TO_BED_AND_UP, 0 * HOUR) for gap in gaps), 0 * HOUR)
+    if (
+        day_h >= LONGEST_WORKING_DAY_H[case.kind] or overnight
+    ) and possible < policy.caution_sleep_24h * HOUR:
+        longest_h = max((gap.end - gap.start for gap in gaps), default=0 * HOUR) / HOUR
+        off = f"at most {duration_text(longest_h)} off in one piece" if longest_h else "no time off"
+        text = (
+            f"the duty log shows {off} in the last {duration_text(day_h)}, which leaves too little time "
+            f"for sleep (caution below {duration_text(policy.caution_sleep_24h)} of sleep)"
+        )
+        yield Finding(CAUTION, "short_rest", text)
+
+
+def _is_night_off(gap: Span) -> bool:
+    def night(moment: datetime) -> int:
+        return (moment - NIGHT_HOUR * HOUR).toordinal()
+
+    return gap.end - gap.start >= NEW_DUTY_AFTER and night(gap.start) != night(gap.end)
