@@ -81,7 +81,7 @@ export function mountRecorder(root) {
     try {
       link = await find();
     } catch (error) {
-      if (!signal.aborted) endAttempt(error.name === "NotFoundError" ? "not-chosen" : "blocked");
+      if (!signal.aborted) endAttempt(error.problem ?? (error.name === "NotFoundError" ? "not-chosen" : "blocked"));
       return;
     }
     if (signal.aborted) return void link.close();

@@ -7,9 +7,18 @@
 //   ppgSource           what a check calls it, if it records a pulse wave
 //   needsStillHands     true if tapping would disturb it
 
+import { findCamera, whyNoCamera } from "./camera.js";
+import { CameraTake } from "./camera_take.js";
 import { chooseStrap, whyNoBluetooth } from "./strap.js";
 import { Take } from "./take.js";
 
 export const SENSORS = {
+  camera: {
+    whyNot: whyNoCamera,
+    find: findCamera,
+    take: (link, draw) => new CameraTake(link, draw),
+    ppgSource: "camera",
+    needsStillHands: true,
+  },
   strap: { whyNot: whyNoBluetooth, find: () => chooseStrap(), take: (link, draw) => new Take(link, draw) },
 };
