@@ -13,6 +13,9 @@ WAVES: tuple[Wave, ...] = ("ecg", "ppg")
 SPOKEN = {"ecg": "an ECG", "ppg": "a pulse wave (PPG)"}
 # No more channels than this are converted just to see what they hold.
 MAX_INSPECTED = 12
+# A camera's mean colour this near the top of its eight bits has most of its pixels saturated.
+SATURATED = (254, 255)
+MAX_SATURATED_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -80,12 +83,14 @@ def _first_not_flat(places: list[int], load: Callable[[int], Waveform]) -> Wavef
 
 
 def _best_ppg_channel(places: list[int], load: Callable[[int], Waveform]) -> int:
-    """Of a camera's or an oximeter's colours, one that shows a pulse, and of those the strongest."""
+    """Of a camera's or an oximeter's colours, the strongest that shows a pulse and is not saturated."""
 
-    def merit(place: int) -> tuple[bool, float]:
+    def merit(place: int) -> tuple[bool, bool, float]:
         waveform = load(place)
         movement = float(np.nansum(np.abs(np.diff(waveform.samples))))
-        return recognise(waveform.samples, waveform.rate_hz) == "ppg", movement
+        saturated = (waveform.samples >= SATURATED[0]) & (waveform.samples <= SATURATED[1])
+        has_headroom = bool(saturated.mean() <= MAX_SATURATED_SHARE)
+        return recognise(waveform.samples, waveform.rate_hz) == "ppg", has_headroom, movement
 
     return max(places, key=merit)
 

@@ -168,3 +168,10 @@ def test_lead_two_is_preferred_unless_it_is_flat():
 @pytest.mark.parametrize("values", [np.zeros(7500), ECG[:50]], ids=["flat", "short"])
 def test_a_poor_signal_is_still_read(values):
     np.testing.assert_array_equal(read(csv("time,ecg", TIME_S[: len(values)], values)).ecg.samples, values)
+
+
+def test_a_cameras_weaker_colour_is_read_when_the_stronger_is_saturated():
+    pulse = (PPG - np.median(PPG)) / np.ptp(PPG)
+    red, green = np.minimum(255 - 10 * pulse, 255), 60 - 2 * pulse
+    assert read(csv("time,red,green", TIME_S, red, green)).ppg.samples == pytest.approx(green, abs=0.01)
+    assert read(csv("time,red,green", TIME_S, red - 50, green)).ppg.samples.mean() > 200
