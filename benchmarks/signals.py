@@ -15,7 +15,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from benchmarks import ecg, hrv, pulse, reading, rhythm, speed
+from benchmarks import camera, ecg, hrv, pulse, reading, rhythm, speed
 from fitcheck.arrays import Floats
 from fitcheck.recordings import Waveform
 from tests.datasets import ROOT, SETTING
@@ -95,6 +95,7 @@ def main() -> None:
         "Rhythm": rhythm.main,
         "HRV": hrv.main,
         "Pulse": pulse.main,
+        "Camera": camera.main,
     }
     for title, section in sections.items():
         print(f"\n== {title} ==", flush=True)

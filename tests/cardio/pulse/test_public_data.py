@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 
+from benchmarks import camera
 from benchmarks import pulse as scores
 from fitcheck.cardio.measure import measure
 from fitcheck.cardio.pulse import find_pulses, pulse_problem
@@ -30,6 +31,14 @@ def test_accepted_phone_recordings_agree_with_the_chest_strap(data):
     assert agreement.accepted >= 13
     assert abs(agreement.median_error_ms) <= 5
     assert abs(agreement.worst_error_ms) <= 12
+
+
+def test_a_cameras_three_colours_agree_with_the_chest_strap(data):
+    pairs = camera.pairs(data)
+    for name, most in (("mean_hr_bpm", 1), ("sdnn_ms", 4), ("rmssd_ms", 6)):
+        error, _ = camera.errors(pairs, name)
+        assert len(error) >= 16
+        assert np.abs(error).mean() <= most
 
 
 def test_slight_noise_is_measured_and_heavy_noise_refused(data):
