@@ -14,6 +14,7 @@ from playwright.sync_api import expect, sync_playwright
 from tests.servers import Process
 
 expect.set_options(timeout=60_000)  # patience with a busy machine
+CHROMIUM_FLAGS = ["--disable-quic", "--disable-gpu"]
 
 
 def assert_accessible(page):
@@ -32,15 +33,20 @@ def downloaded(download, folder):
 
 
 @pytest.fixture(scope="session")
-def chromium_server(tmp_path_factory):
-    """The address of this process's one Chromium."""
+def chromium_program():
     program = (
         os.environ.get("FITCHECK_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
     )
     if not program:
         pytest.skip("needs Chromium on the PATH, or FITCHECK_CHROMIUM")
+    return program
+
+
+@pytest.fixture(scope="session")
+def chromium_server(chromium_program, tmp_path_factory):
+    """The address of this process's one Chromium."""
     folder = tmp_path_factory.mktemp("chromium")
-    options = {"executablePath": program, "args": ["--disable-quic", "--disable-gpu"], "host": "127.0.0.1"}
+    options = {"executablePath": chromium_program, "args": CHROMIUM_FLAGS, "host": "127.0.0.1"}
     (folder / "options.json").write_text(json.dumps(options))
     command = ["playwright", "launch-server", "--browser", "chromium", "--config", "options.json"]
     server = Process([sys.executable, "-m", *command], folder)
