@@ -10,10 +10,19 @@
 import { chooseArmband } from "./armband.js";
 import { ArmbandTake } from "./armband_take.js";
 import { whyNoBluetooth } from "./bluetooth.js";
+import { findCamera, whyNoCamera } from "./camera.js";
+import { CameraTake } from "./camera_take.js";
 import { chooseStrap } from "./strap.js";
 import { Take } from "./take.js";
 
 export const SENSORS = {
+  camera: {
+    whyNot: whyNoCamera,
+    find: findCamera,
+    take: (link, draw) => new CameraTake(link, draw),
+    ppgSource: "camera",
+    needsStillHands: true,
+  },
   strap: { whyNot: whyNoBluetooth, find: () => chooseStrap(), take: (link, draw) => new Take(link, draw) },
   armband: {
     whyNot: whyNoBluetooth,
