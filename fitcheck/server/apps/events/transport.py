@@ -1,7 +1,8 @@
-"""One POST to an untrusted receiver.
+"""One request to an untrusted host.
 
 The socket is opened here, to the very address that was checked, so a second look-up cannot change it, and no
-proxy or redirect comes into play. Only the status line and headers are read, and `http.client` bounds both.
+proxy or redirect comes into play. `post` reads only the status line and headers, which `http.client` bounds.
+`fetch` also reads the body, up to a limit.
 """
 
 import socket
@@ -12,7 +13,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
-from http.client import HTTPConnection, HTTPException
+from http.client import HTTPConnection, HTTPException, HTTPMessage
 
 from fitcheck.server.apps.events.targets import Target, is_public
 
@@ -28,19 +29,41 @@ class Reply:
     error: str = ""
 
 
+@dataclass(frozen=True)
+class Response:
+    status: int
+    headers: HTTPMessage
+    body: bytes
+
+
+class TransportError(Exception):
+    """There was no answer. The message is in our words."""
+
+
 class RefusedTargetError(Exception):
     """The host is not one to which a webhook may go."""
 
 
-def post(target: Target, headers: Mapping[str, str], body: bytes) -> Reply:
+def fetch(
+    target: Target, method: str, headers: Mapping[str, str], body: bytes | None, most_bytes: int
+) -> Response:
+    """A longer body is cut off at `most_bytes`."""
     deadline = time.monotonic() + DEADLINE_S
     try:
         with _connect(target, deadline) as sock, _enforce_deadline(sock, deadline):
-            status = _exchange(sock, target, headers, body)
+            response = _exchange(sock, target, method, headers, body, most_bytes)
         _remaining_s(deadline)  # headers that were cut off look complete
     except (RefusedTargetError, OSError, HTTPException, UnicodeError) as error:
         late = time.monotonic() >= deadline
-        return Reply(None, _explain(TimeoutError() if late else error))
+        raise TransportError(_explain(TimeoutError() if late else error)) from None
+    return response
+
+
+def post(target: Target, headers: Mapping[str, str], body: bytes) -> Reply:
+    try:
+        status = fetch(target, "POST", headers, body, most_bytes=0).status
+    except TransportError as error:
+        return Reply(None, str(error))
     if 200 <= status < 300:
         return Reply(status)
     if 300 <= status < 400:
@@ -85,15 +108,24 @@ def _enforce_deadline(sock: socket.socket, deadline: float) -> Iterator[None]:
             timer.join()
 
 
-def _exchange(sock: socket.socket, target: Target, headers: Mapping[str, str], body: bytes) -> int:
+def _exchange(
+    sock: socket.socket,
+    target: Target,
+    method: str,
+    headers: Mapping[str, str],
+    body: bytes | None,
+    most_bytes: int,
+) -> Response:
     with closing(HTTPConnection(target.host, target.port)) as connection:
         if target.secure:
             tls = _tls(ssl.get_default_verify_paths(), time.monotonic() // TLS_CONTEXT_TTL_S)
             sock = tls.wrap_socket(sock, server_hostname=target.host.rstrip("."))
         connection.sock = sock
-        connection.request("POST", target.path, body, {"Host": target.authority, **headers})
+        connection.request(method, target.path, body, {"Host": target.authority, **headers})
         with connection.getresponse() as response:
-            return response.status
+            return Response(
+                response.status, response.headers, response.read(most_bytes) if most_bytes else b""
+            )
 
 
 @lru_cache(maxsize=1)
