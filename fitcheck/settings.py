@@ -60,6 +60,7 @@ INSTALLED_APPS = [
     "fitcheck.server.apps.events",
     "fitcheck.server.apps.drives",
     "fitcheck.server.apps.learning",
+    "fitcheck.server.apps.connections",
     "fitcheck.server.apps.privacy",
     "fitcheck.server.api",
     "fitcheck.server.ops.demo",

@@ -17,6 +17,7 @@ urlpatterns = [
     path("fleet/", include("fitcheck.server.pages.office.urls")),
     path("", include("fitcheck.server.pages.audit.urls")),
     path("", include("fitcheck.server.pages.webhooks.urls")),
+    path("", include("fitcheck.server.pages.connections.urls")),
     path("", include("fitcheck.server.pages.learning.urls")),
     path("", include("fitcheck.server.pages.drives.urls")),
     path("", include("fitcheck.server.pages.privacy.urls")),

@@ -10,6 +10,8 @@ from fitcheck.server.apps.alerts import outbox as alerts
 from fitcheck.server.apps.checks import assessment
 from fitcheck.server.apps.checks import queue as checks
 from fitcheck.server.apps.checks.readiness import store as readiness
+from fitcheck.server.apps.connections import queue as services
+from fitcheck.server.apps.connections import sync, tracker_sync
 from fitcheck.server.apps.drives import live, whole
 from fitcheck.server.apps.drives import queue as drives
 from fitcheck.server.apps.events import outbox as webhooks
@@ -18,6 +20,7 @@ from fitcheck.server.apps.learning.queue import runs
 from fitcheck.server.apps.privacy import retention
 from fitcheck.server.jobs.broker import ROUTES, enqueue
 from fitcheck.server.jobs.outages import put_off_in_outage
+from fitcheck.server.pages.connections import roster
 from workers.schedule import QUICK_QUEUES
 
 # Celery kills a process of the quick pool after this long. Slow tasks run in another process, and have the
@@ -57,6 +60,7 @@ def sweep() -> None:
     drives.close_silent()
     for queue in (checks.large, checks.small, drives.live, drives.whole, alerts.queue, webhooks.queue, runs):
         queue.sweep()
+    services.sweep()
 
 
 @task(name="refresh_readiness", time_limit=QUICK_TIME_LIMIT_S)
@@ -83,6 +87,21 @@ def send_alerts() -> None:
 @task(name="send_webhooks")
 def send_webhooks() -> None:
     webhooks.send_next()
+
+
+@task(name="sync_connection")
+def sync_connection() -> None:
+    services.connections.run(partial(sync.sync_connection, import_roster=roster.import_unattended))
+
+
+@task(name="sync_tracker")
+def sync_tracker() -> None:
+    services.trackers.run(tracker_sync.sync_tracker)
+
+
+@task(name="revoke_tracker")
+def revoke_tracker() -> None:
+    services.revocations.run(tracker_sync.revoke)
 
 
 @task(name="apply_retention")

@@ -26,6 +26,9 @@ ROUTES = {
     "analyse_drive": "drives.whole",
     "send_alerts": "mail",
     "send_webhooks": "webhooks",
+    "sync_connection": "connections",
+    "sync_tracker": "connections.trackers",
+    "revoke_tracker": "connections.trackers",
     "apply_retention": "jobs",
     "train_models": "training",
 }

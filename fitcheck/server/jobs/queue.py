@@ -1,4 +1,4 @@
-"""The lease queue behind checks, drives, webhooks, mail and training.
+"""The lease queue behind checks, drives, webhooks, mail, connections and training.
 
 A job is a row of its own table. A worker claims it with a conditional UPDATE that sets the lease: the time
 until which nobody else may take it. A worker that dies simply lets that time pass. The lease's value also

@@ -20,5 +20,5 @@ def test_an_early_call_is_delayed_and_stands_for_the_rest(monkeypatch):
 
 
 def test_the_released_queue_names_still_cover_every_task():
-    assert QUEUES == ("checks", "upkeep", "drives", "mail", "webhooks", "jobs", "training")
+    assert QUEUES == ("checks", "upkeep", "drives", "mail", "webhooks", "connections", "jobs", "training")
     assert {broker.ROUTES[getattr(tasks, name).name] for name in broker.ROUTES} == set(broker_queues(QUEUES))

@@ -24,6 +24,7 @@ class Act(models.TextChoices):
     PAIRED_TABLET = "paired_tablet", _("Paired a tablet")
     REVOKED_TABLET = "revoked_tablet", _("Revoked a tablet")
     CHANGED_WEBHOOK = "changed_webhook", _("Changed a webhook")
+    CHANGED_CONNECTION = "changed_connection", _("Changed a connection")
     CHANGED_SECOND_FACTOR = "changed_second_factor", _("Changed a second factor")
     STARTED_TRAINING = "started_training", _("Started a training run")
     PROMOTED_MODEL = "promoted_model", _("Promoted a model")

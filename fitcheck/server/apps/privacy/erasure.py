@@ -8,6 +8,7 @@ from django.db import transaction
 from fitcheck.server.apps.accounts.sessions import end_sessions
 from fitcheck.server.apps.accounts.throttle import unlock
 from fitcheck.server.apps.audit.log import Act, record
+from fitcheck.server.apps.connections.tracker_links import unlink
 from fitcheck.server.apps.fleets.models import Driver, User
 from fitcheck.server.apps.idempotency.models import IdempotentReply
 from fitcheck.server.apps.privacy import secure_delete
@@ -26,6 +27,7 @@ def erase(driver: Driver, by: User) -> None:
         list(locked.drives.select_for_update().order_by("pk").values_list("pk"))  # no chunk slips in
         record(by, Act.ERASED, driver=locked, checks=len(checks))
         _delete_replies(locked, [locked.pk, *checks, *locked.shifts.values_list("pk", flat=True)])
+        unlink(locked)  # also withdraws their consent at the tracker service
         if locked.user:
             end_sessions(locked.user)
             unlock(locked.user)  # forgets failed sign-ins

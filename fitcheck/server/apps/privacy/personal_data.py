@@ -18,6 +18,7 @@ from fitcheck.server.apps.checks.models import (
     TrackerPeriod,
     Verdict,
 )
+from fitcheck.server.apps.connections.models import DriverLink, TrackerLink
 from fitcheck.server.apps.drives.models import Chunk, Drive, Episode
 from fitcheck.server.apps.events.models import Delivery, Event
 from fitcheck.server.apps.fleets.models import Driver, User
@@ -52,6 +53,8 @@ PERSONAL_TABLES = (
     PersonalTable("duties", Duty, "driver"),
     PersonalTable("late-conflicts", LateConflict, "duty_check__driver"),
     PersonalTable("tracker-periods", TrackerPeriod, "driver"),
+    PersonalTable("tracker-link", TrackerLink, "driver"),
+    PersonalTable("telematics-links", DriverLink, "driver"),
     PersonalTable("drives", Drive, "driver"),
     PersonalTable("drive-chunks", Chunk, "drive__driver"),
     PersonalTable("drive-episodes", Episode, "drive__driver"),

@@ -17,7 +17,7 @@ from django.views.decorators.http import require_POST
 
 from fitcheck.server.apps.accounts.links import has_mail_server, link_days, mail_link, password_path
 from fitcheck.server.apps.accounts.usernames import free_username
-from fitcheck.server.apps.audit.log import Act, changes, record
+from fitcheck.server.apps.audit.log import Act, Actor, changes, record
 from fitcheck.server.apps.fleets.access import signed_in
 from fitcheck.server.apps.fleets.models import Depot, Role, User
 from fitcheck.server.apps.fleets.uniqueness import lock_fleet
@@ -25,7 +25,7 @@ from fitcheck.server.pages.office.editing import is_local, link_to_show
 
 
 @transaction.atomic
-def set_access(by: User, person: User, role: str, active: bool, depots: Iterable[Depot] = ()) -> None:
+def set_access(by: Actor, person: User, role: str, active: bool, depots: Iterable[Depot] = ()) -> None:
     """Save `person`. Every change to a role, its depots or the right to sign in goes through here."""
     lock_fleet(person.fleet)
     if person == by and role == Role.REVIEWER:
@@ -59,7 +59,7 @@ def _access(person: User) -> dict[str, Any]:
     return {"role": person.role, "active": person.is_active, "depots": depots or None}
 
 
-def _record_login(by: User, person: User, **details: Any) -> None:
+def _record_login(by: Actor, person: User, **details: Any) -> None:
     record(by, Act.CHANGED_LOGIN, driver=getattr(person, "driver", None), subject=person, **details)
 
 

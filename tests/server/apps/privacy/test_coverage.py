@@ -18,6 +18,8 @@ ABOUT_NO_DRIVER = {
     "axes.AccessFailureLog",
     "axes.AccessLog",
     "checks.StoredModel",
+    "connections.Connection",
+    "connections.Revocation",  # a random id that leads to no driver, until the service has answered
     "contenttypes.ContentType",
     "drives.FleetWeights",  # fitted parameters
     "drives.Switch",
@@ -43,7 +45,14 @@ NOT_A_TABLE_IN_THE_DOWNLOAD = {
     "events.Attempt": "says how a server answered",
     "sessions.Session": "a secret",
 }
-KEPT_UNTIL_ERASURE = {"accounts.LinkRequest", "checks.Readiness", "fleets.Driver", "fleets.User"}
+KEPT_UNTIL_ERASURE = {
+    "accounts.LinkRequest",
+    "checks.Readiness",
+    "connections.DriverLink",
+    "connections.TrackerLink",
+    "fleets.Driver",
+    "fleets.User",
+}
 # They have no link to cascade along, and test_erasure.py shows that each is found.
 ERASED_BY_SEARCH = {"api.IdempotentReply", "axes.AccessAttempt", "sessions.Session"}
 NAMELESS_AND_PERMANENT = {"audit.Entry"}

@@ -21,10 +21,13 @@ class StaleError(Exception):
 
 
 def apply_import(
-    admin: User, entries: list[Entry], options: Options, previewed: str
+    by: User | Fleet, entries: list[Entry], options: Options, previewed: str
 ) -> tuple[Plan, list[tuple[Driver, str]]]:
-    """`previewed` is the stamp of the plan that the admin saw. Returns what was done, and the new PINs."""
-    fleet = admin.fleet
+    """`previewed` is the stamp of the plan that the admin saw. Returns what was done, and the new PINs.
+
+    `by` is the fleet itself when a scheduled sync imports.
+    """
+    fleet = by if isinstance(by, Fleet) else by.fleet
     draft = make_plan(fleet, entries, options)
     if draft.stamp != previewed:
         raise StaleError
@@ -40,9 +43,9 @@ def apply_import(
             if plan.stamp != previewed:
                 raise StaleError
             _write(fleet, plan, hashed)
-            _update_logins(admin, plan)
+            _update_logins(by, plan)
             if pins:
-                record(admin, Act.CHANGED_LOGIN, new_pins=len(pins))
+                record(by, Act.CHANGED_LOGIN, new_pins=len(pins))
     except IntegrityError:  # someone else has just taken a number or a depot's name
         raise StaleError from None
     return plan, [(driver, pins[driver.external_id]) for step, driver in plan.writes if step.gets_pin]
@@ -63,10 +66,10 @@ def _write(fleet: Fleet, plan: Plan, hashed: dict[str, Driver]) -> None:
     readiness.refresh(*(driver.pk for driver in drivers))
 
 
-def _update_logins(admin: User, plan: Plan) -> None:
+def _update_logins(by: User | Fleet, plan: Plan) -> None:
     """A leaver can no longer sign in. Other changes leave a closed log-in closed."""
     for step, driver in plan.writes:
         if step.before and (login := driver.user):
             login.name = driver.name
             active = login.is_active if driver.active == step.before.active else driver.active
-            set_access(admin, login, Role.DRIVER, active)
+            set_access(by, login, Role.DRIVER, active)

@@ -56,17 +56,17 @@ def _preview(
             except StaleError:
                 context["stale"] = True
         plan = make_plan(user.fleet, entries, form.options)
-        context |= {"plan": plan, "counts": _counts(plan), **_rows(plan)}
+        context |= {"plan": plan, "counts": outcome_counts(plan), **preview_rows(plan)}
         context["new_pins"] = sum(step.gets_pin for step, _driver in plan.writes)
     return render(request, "roster/preview.html", context)
 
 
-def _counts(plan: Plan) -> dict[str, int]:
+def outcome_counts(plan: Plan) -> dict[str, int]:
     counts = Counter(step.outcome for step in plan.steps)
     return {outcome.value: counts[outcome] for outcome in Outcome}
 
 
-def _rows(plan: Plan) -> dict[str, Any]:
+def preview_rows(plan: Plan) -> dict[str, Any]:
     order = list(Outcome)
     rows, plain = [], 0
     for step in sorted(plan.steps, key=lambda step: order.index(step.outcome)):
@@ -88,5 +88,5 @@ def _result(request: HttpRequest, plan: Plan, pins: list[tuple[Driver, str]]) ->
     table += [[driver.external_id, driver.name, driver.depot.name, driver.badge, pin] for driver, pin in pins]
     # The file is part of the page, since the server cannot give the PINs a second time.
     download = b64encode(csv_response("pins.csv", table).getvalue()).decode()
-    context = {"counts": _counts(plan), "refused": _refused(plan), "slips": pins, "download": download}
+    context = {"counts": outcome_counts(plan), "refused": _refused(plan), "slips": pins, "download": download}
     return render(request, "roster/done.html", context)

@@ -1,0 +1,1 @@
+"""Connections to outside services: rosters and duty logs from telematics, and sleep from trackers."""

@@ -1,0 +1,1 @@
+"""One module for each service. None of them touches the database."""
