@@ -17,6 +17,8 @@ from fitcheck.server.apps.alerts.models import Alert
 from fitcheck.server.apps.checks import uploads
 from fitcheck.server.apps.checks.baselines import change_baseline
 from fitcheck.server.apps.checks.decisions import decide
+from fitcheck.server.apps.checks.duties import record_duty
+from fitcheck.server.apps.checks.sent_logs import take_tracker
 from fitcheck.server.apps.checks.shifts import plan_shift
 from fitcheck.server.apps.drives import intake, live, switch, whole
 from fitcheck.server.apps.drives.models import DriveFile
@@ -91,6 +93,8 @@ def _checks(world, api):
     sleepy = world.add_driver("008", name="Simulated Åsa 眠")
     flag = world.assessed(sleepy, b"no recording", sleeps=[sleep], reaction_ms=[*range(300, 600, 10)], kss=9)
     flag.comments.create(text=AWKWARD)
+    record_duty(sleepy, now - timedelta(hours=9), now - timedelta(hours=2), "late-log")
+    take_tracker(sleepy, {"worn": [sleep], "sleeps": [sleep]})
     decide(flag, "stood_down", AWKWARD, "The manager", world.users["manager"])
     Alert.objects.update(due_at=None, attempts=1, sent_at=timezone.now())
 

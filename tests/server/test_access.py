@@ -17,6 +17,7 @@ from django.utils import timezone
 from fitcheck.server.apps.accounts import sessions
 from fitcheck.server.apps.accounts.links import password_path
 from fitcheck.server.apps.accounts.pairing import revoke
+from fitcheck.server.apps.checks.duties import record_duty
 from fitcheck.server.apps.checks.shifts import plan_shift
 from fitcheck.server.apps.events.models import Event
 from tests.fleet_fixtures import good_recording
@@ -74,6 +75,7 @@ def call(method, route, allowed, *objects, **body):
 
 ANSWERS = {"kind": "pre_shift", "kss": 2, "elapsed_s": 0, "recording": "{recording}"}
 SHIFT = {"driver": "{driver}", "start": "{start}", "end": "{end}"}
+DUTY = {"driver": "{driver}", "start": "2026-03-02T05:00Z", "end": "2026-03-02T13:00Z"}
 HOOK = "https://dispatch.invalid/events"  # never called: only a worker delivers
 TRIES = [
     get("healthz", EVERYONE),
@@ -170,6 +172,12 @@ TRIES = [
     get("api:shift", READ, "shift"),
     call("put", "api:shift", WRITE, "shift", **SHIFT),
     call("delete", "api:shift", WRITE, "shift"),
+    get("api:duties", ANY_READ),
+    call("post", "api:duties", WRITE, **DUTY),
+    get("api:duty", READ, "duty"),
+    call("put", "api:duty", WRITE, "duty", **DUTY),
+    call("delete", "api:duty", WRITE, "duty"),
+    call("post", "api:tracker", WRITE, driver="{driver}", worn=[], sleeps=[]),
     post("api:checks", WRITE, driver="{driver}", recording="{recording}"),
     get("api:check", READ, "check"),
     get("api:physiology", READ & HEALTH, "check"),
@@ -261,6 +269,7 @@ def objects(world, visitors):
         "webhook": webhook.pk,
         "event": Event.objects.get(duty_check=check, type="check.completed").pk,
         "shift": plan_shift(world.driver, start, end, "early").pk,
+        "duty": record_duty(world.driver, start - timedelta(hours=8), start, "late").pk,
         "start": start + timedelta(days=1),
         "end": end + timedelta(days=1),
         "staff number": world.driver.external_id,

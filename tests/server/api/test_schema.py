@@ -16,6 +16,7 @@ from schemathesis.checks import not_a_server_error
 from schemathesis.specs.openapi import checks
 
 from fitcheck.server.apps.checks.decisions import decide
+from fitcheck.server.apps.checks.duties import record_duty
 from fitcheck.server.apps.checks.shifts import plan_shift
 from fitcheck.server.apps.events import endpoints, feed
 from fitcheck.server.apps.fleets.keys import issue_key
@@ -54,7 +55,7 @@ def real(world):
     sleeps = [
         {"start": (now - timedelta(hours=9)).isoformat(), "end": (now - timedelta(hours=2)).isoformat()}
     ]
-    times = {"start": now, "end": now + timedelta(hours=8)}
+    times = {"start": now - timedelta(hours=1), "end": now + timedelta(minutes=5)}
     check = world.assessed(sleeps=sleeps, kss=9, shift_end=times["end"].isoformat())
     decide(check, "stood_down", "", "A manager")
     world.queued(world.add_driver("8"))
@@ -74,6 +75,9 @@ def real(world):
         "start_s": 0,
         "shift": str(plan_shift(world.driver, **times).pk),
         **{name: time.isoformat() for name, time in times.items()},
+        "duty": str(record_duty(world.driver, **times).pk),
+        "worn": sleeps,
+        "sleeps": sleeps,
         "time_zone": "Europe/Oslo",
         "kss": 3,
     }
