@@ -218,7 +218,7 @@ def test_the_tablet_does_not_send_off_a_driver_who_is_stood_down(rest, device, w
 
 
 def test_on_the_tablet_a_rewritten_night_goes_to_a_manager(rest, device, wait):
-    assert "Do not drive now" in device.check(sleeps=night(3.5))["html"]
+    assert "Do not drive: go" in device.check(sleeps=night(3.5))["html"]
     longer = night(7.5)
     wait(minutes=21)
     assert "An earlier check was flagged" in device.check(sleeps=longer)["html"]
@@ -229,7 +229,7 @@ def test_the_tablet_asks_again_for_the_test_that_raised_a_flag(world, rest, devi
     for day in range(8, 0, -1):
         rest.check(reaction_ms=QUICK, device="Slate 10", at=in_hours(-24 * day))
     assert device.visit()["reaction"] != "yes"
-    assert "Talk to your manager" in device.check(reaction_ms=[380] * 30, recording=None)["html"]
+    assert "talk to your manager" in device.check(reaction_ms=[380] * 30, recording=None)["html"]
     wait(minutes=21)
     assert device.visit()["reaction"] == "yes"
     screen = device.check(reaction_ms=QUICK, recording=None)["html"]
