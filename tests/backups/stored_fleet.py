@@ -1,6 +1,7 @@
 """A simulated fleet with rows in every table, written by the product's own code where that is quick."""
 
 from datetime import timedelta
+from uuid import uuid4
 
 from django.contrib.auth.hashers import make_password
 from django.core.files.uploadedfile import SimpleUploadedFile
@@ -20,6 +21,7 @@ from fitcheck.server.apps.checks.decisions import decide
 from fitcheck.server.apps.checks.duties import record_duty
 from fitcheck.server.apps.checks.sent_logs import take_tracker
 from fitcheck.server.apps.checks.shifts import plan_shift
+from fitcheck.server.apps.connections import managing
 from fitcheck.server.apps.drives import intake, live, switch, whole
 from fitcheck.server.apps.drives.models import DriveFile
 from fitcheck.server.apps.drives.weights import adopt_weights
@@ -47,6 +49,7 @@ def build():
     _checks(world, api_client(credentials))
     _drives(world)
     _webhook_log(world)
+    _connections(world)
     world.queued(kss=3)  # still waiting when the server stopped
     return credentials
 
@@ -123,3 +126,14 @@ def _webhook_log(world):
         delivery.attempts.create(http_status=204, duration_ms=12)
     Delivery.objects.update(due_at=None, delivered_at=timezone.now())
     endpoints.change(world.users["admin"], world.fleet.webhooks.get(), active=False)
+
+
+def _connections(world):
+    """Nothing is due, so that a server on this database calls nobody."""
+    admin, driver, url = world.users["admin"], world.driver, "https://service.invalid"
+    samsara = managing.save(admin, "samsara", {"token": "simulated"}, url=url, options={"logs": "hos"})
+    samsara.driver_links.create(driver=driver, remote_id="1", active=True)
+    wearables = managing.save(admin, "open-wearables", {"key": "simulated"}, url=url)
+    wearables.tracker_links.create(driver=driver, remote_id=uuid4(), provider="oura")
+    wearables.revocations.create(remote_id=uuid4())
+    world.fleet.connections.update(due_at=None)

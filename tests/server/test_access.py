@@ -154,6 +154,12 @@ TRIES = [
     get("models-report", ADMIN, "run"),
     post("models-promote", ADMIN, "run", candidate="better"),
     post("models-roll-back", ADMIN, "promotion"),
+    # Connections. Ours has credentials that cannot be read, so nothing is called.
+    get("connections", ANY_ADMIN),
+    get("connection", ANY_ADMIN, "service"),
+    *(post(f"connection-{act}", ADMIN, "service") for act in ("test", "preview", "sync", "remove")),
+    *(get(route, ANY_DRIVER) for route in ("tracker", "tracker-linked")),
+    *(post(f"tracker-{act}", ANY_DRIVER) for act in ("link", "unlink", "decline", "allow")),
     # REST
     get("api:schema", EVERYONE),
     get("api:docs", EVERYONE),
@@ -280,6 +286,7 @@ def objects(world, visitors):
         "key": world.fleet.keys.filter(revoked_at=None).first().pk,
         "run": finished_run(world.fleet).pk,
         "promotion": world.fleet.promotions.create(version="earlier").pk,
+        "service": world.fleet.connections.create(service="samsara", url=HOOK).service,
         "sample": "simulated-rr.txt",
         **resolve(password_path(world.add_user("newcomer", "manager"))).kwargs,
     }

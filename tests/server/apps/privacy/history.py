@@ -3,6 +3,7 @@
 import io
 import zipfile
 from datetime import timedelta
+from uuid import uuid4
 
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.db import connection
@@ -58,6 +59,9 @@ def well_known_driver(world):
     drive = driver.drives.create(fleet=world.fleet, depot=driver.depot, started_at=ago(1))
     drive.chunks.create(number=0, rr_ms=[800, 810])
     drive.episodes.create(detector="any", start_s=900, end_s=960)
+    service = world.fleet.connections.create(service="open-wearables", url="https://service.invalid")
+    service.tracker_links.create(driver=driver, remote_id=uuid4(), provider="oura")
+    service.driver_links.create(driver=driver, remote_id="1", active=True)
     feed.number_some()
     Delivery.objects.get(event__driver=driver).attempts.create(http_status=204)
     return driver
