@@ -1,14 +1,13 @@
 from datetime import timedelta
-from functools import partial
 
 import pytest
 from django.urls import reverse
 from django.utils import timezone
 
-from fitcheck.server.apps.connections import queue, services, sync, tracker_sync
-from fitcheck.server.pages.connections.roster import import_unattended
+from fitcheck.server.apps.connections import queue, services
 from tests.server.apps.connections import mocks
 from tests.server.apps.events.conftest import network  # noqa: F401 (sockets reach only our own mocks)
+from workers import tasks
 
 SETTINGS = {
     "samsara": {"token": mocks.SECRET, "logs": "both", "staff_number_key": "payrollId"},
@@ -69,12 +68,8 @@ class Admin:
 
 def work():
     """The workers' tasks, without their threads."""
-    while (
-        queue.connections.run(partial(sync.sync_connection, import_roster=import_unattended))
-        or queue.trackers.run(tracker_sync.sync_tracker)
-        or queue.revocations.run(tracker_sync.revoke)
-    ):
-        pass
+    while due := [each for each in (queue.connections, queue.trackers, queue.revocations) if each.due()]:
+        getattr(tasks, due[0].task).run()
 
 
 def spans(rows):
