@@ -8,6 +8,7 @@ identifies the claim, so a worker that has been replaced can no longer write.
 import logging
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from datetime import timedelta
 from typing import Any, Generic, TypeVar
 
@@ -120,9 +121,10 @@ class Queue(Generic[Row]):
         if self.max_attempts:
             spent = self._unleased().filter(attempts__gte=self.max_attempts).order_by()
             for key in list(spent.values_list("pk", flat=True)[:SWEEP_BATCH]):
-                with transaction.atomic():
-                    for row in self._take(spent, [key]):
-                        logger.error("Gave up on %s %s after its last attempt", row._meta.model_name, key)
+                # The lease is committed first, so that `give_up` can take its locks in the usual order.
+                for row in self._take(spent, [key]):
+                    logger.error("Gave up on %s %s after its last attempt", row._meta.model_name, key)
+                    with suppress(LeaseLostError), transaction.atomic():
                         self.give_up(row)
         self.wake(SWEEP_MESSAGES)
 

@@ -30,15 +30,16 @@ def decide(
 ) -> Decision:
     """Only a decision that counts is recorded. The audit log names the `user` or the `key` that it came from.
 
-    `seen` holds the ids of the flags that were on the person's page, since a decision also closes those.
+    `seen` is what `at_stake` gave for the person's page, since a decision also closes those.
     """
     [driver] = store.lock(check.driver_id)
     readiness = store.readiness_for(driver)
     check = Check.objects.select_related("verdict").get(pk=check.pk)  # it may have been judged meanwhile
     if refusal := why_closed(check, readiness, action):
         raise refusal
-    if seen is not None and any(flag["check"] not in seen for flag in readiness.flags):
-        raise RefusedError("action", _("Another flag has just arrived. Read it, then decide."), "superseded")
+    if seen is not None and not set(at_stake(readiness)) <= set(seen):
+        message = _("Another flag has just arrived, or a colleague has decided. Read it, then decide.")
+        raise RefusedError("action", message, "superseded")
     if is_blank(decided_by):
         raise RefusedError("decided_by", _("Give the name of the person who decided."))
     reason = "" if is_blank(reason) else reason.strip()
@@ -57,6 +58,11 @@ def decide(
     decision_recorded.send(Decision, decision=decision, actor=user or key)
     store.refresh(driver.pk)
     return decision
+
+
+def at_stake(readiness: Readiness) -> list[str]:
+    """Names for the flags and stand-downs that a decision could close."""
+    return [*(flag["check"] for flag in readiness.flags), *(f"held:{key}" for key in readiness.stood_down_on)]
 
 
 def log_decision(decision: Decision, actor: User | ApiKey | None = None, **signal: Any) -> None:

@@ -17,6 +17,8 @@ from fitcheck.sleepiness.sleeps import Span, merged, without
 
 GAP_WAIT = timedelta(seconds=15)  # time for a sender's retry; after it a missing chunk is a gap
 
+LONG_SILENCE_S = 600
+
 
 @dataclass
 class Batch:
@@ -81,14 +83,15 @@ def store(drive: Drive, batch: Batch, found: Findings, progress: Progress | None
 
 
 def _count_as_duty(drive: Drive) -> None:
-    """The time at the wheel. While no signal came, nobody knows where the driver was."""
+    """The time at the wheel. In a long silence, nobody knows where the driver was."""
 
     def span(start_s: float, end_s: float) -> Span:
         return Span(*(drive.started_at + timedelta(seconds=seconds) for seconds in (start_s, end_s)))
 
     whole = span(0, drive.duration_s)
     silent = Drive.objects.filter(pk=drive.pk).values_list("no_signal", flat=True).first() or []
-    replace_duties(drive.driver, "drive", whole, without([whole], merged(span(*gap) for gap in silent)))
+    unknown = merged(span(start_s, end_s) for start_s, end_s in silent if end_s - start_s > LONG_SILENCE_S)
+    replace_duties(drive.driver, "drive", whole, without([whole], unknown))
 
 
 def _lock(drive: Drive, *fields: str) -> dict[str, Any] | None:

@@ -151,10 +151,10 @@ def _spent_baseline_changes(retention: Retention, now: datetime) -> QuerySet[Bas
 @transaction.atomic
 def _delete(model: type[Model], keys: list[Any]) -> None:
     batch = model._default_manager.filter(pk__in=keys).order_by("pk")
+    if model is Check:  # this locks drivers, which always comes before locking their checks
+        readiness.invalidate(Readiness.objects.filter(latest__in=keys))
     # Locked first, or PostgreSQL would let a new row refer to one that is on its way out.
     list(batch.select_for_update().values_list("pk"))
-    if model is Check:
-        readiness.invalidate(Readiness.objects.filter(latest__in=keys))
     batch.only("pk").delete()
 
 

@@ -11,7 +11,7 @@ from django.views.decorators.http import require_POST, require_safe
 
 from fitcheck.server.apps.audit.log import record_view
 from fitcheck.server.apps.checks.attempts import attempts_around
-from fitcheck.server.apps.checks.decisions import decide, why_closed
+from fitcheck.server.apps.checks.decisions import at_stake, decide, why_closed
 from fitcheck.server.apps.checks.models import Check, State
 from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.server.apps.checks.summaries import heart_readings, reported
@@ -87,7 +87,7 @@ def _page(
         "status": status,
         "is_open_flag": len(others) < len(status.flags),
         "other_flags": [(flag, reported(flag.check)) for flag in others],
-        "shown_flags": " ".join(flag["check"] for flag in readiness.flags),
+        "shown_flags": " ".join(at_stake(readiness)),
         # Then the advice stands apart from the verdict, which it may contradict.
         "advice_apart": settled_otherwise or (readiness.state == State.EXPIRED and is_latest),
         "is_own": is_own,

@@ -4,7 +4,7 @@ import pytest
 from django.utils import timezone
 
 from fitcheck.server.apps.checks import queue
-from fitcheck.server.apps.checks.decisions import decide
+from fitcheck.server.apps.checks.decisions import at_stake, decide
 from fitcheck.server.apps.checks.readiness.store import readiness_of
 from fitcheck.server.apps.errors import RefusedError
 
@@ -152,3 +152,13 @@ def test_a_manager_who_drives_can_only_stand_themselves_down(world, action):
     decide(check, "stood_down", "", manager.name, manager)
     with pytest.raises(RefusedError, match="yourself"):
         decide(check, action, "I feel fine.", manager.name, manager)
+
+
+def test_a_page_from_before_a_stand_down_cannot_lift_it(world):
+    check = world.assessed(kss=9)
+    seen = at_stake(now_of(world))
+    decide(check, "stood_down", "", "A colleague")
+    with pytest.raises(RefusedError, match="a colleague has decided"):
+        decide(check, "cleared", "We talked.", "The manager", seen=seen)
+    decide(check, "cleared", "We talked.", "The manager", seen=at_stake(now_of(world)))
+    assert state(world) == ("ready", "unfit")

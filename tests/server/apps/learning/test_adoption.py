@@ -6,7 +6,7 @@ from fitcheck.server.apps.checks import intake
 from fitcheck.server.apps.checks.assessment import reproduce
 from fitcheck.server.apps.checks.current_model import current_model
 from fitcheck.server.apps.fleets.models import Driver
-from fitcheck.server.pages.tablet.reaction_need import is_borderline
+from fitcheck.server.pages.tablet.reaction_need import weigh
 from fitcheck.sleepiness import shipped_model
 from tests.fleet_fixtures import good_recording
 from tests.server.apps.learning.runs import finished_run
@@ -53,7 +53,7 @@ def test_each_verdict_keeps_the_model_of_its_time(world, other_world, admin):
 def test_the_tablets_provisional_result_uses_the_fleets_model(world, admin):
     def borderline():
         submission = intake.Submission({"at": "2025-06-02T10:00", "kss": 3}, good_recording())
-        return is_borderline(Driver.objects.get(pk=world.driver.pk), submission)
+        return weigh(Driver.objects.get(pk=world.driver.pk), submission).take_test
 
     assert not borderline()
     promote(admin, finished_run(world.fleet, steps=3))

@@ -11,6 +11,7 @@ from django.utils import timezone
 
 from fitcheck.server.apps.alerts.models import Alert
 from fitcheck.server.apps.checks.baselines import change_baseline
+from fitcheck.server.apps.checks.duties import record_duty
 from fitcheck.server.apps.checks.models import Check
 from fitcheck.server.apps.events import feed
 from fitcheck.server.apps.events.models import Delivery
@@ -60,6 +61,8 @@ def well_known_driver(world):
     drive.episodes.create(detector="any", start_s=900, end_s=960)
     feed.number_some()
     Delivery.objects.get(event__driver=driver).attempts.create(http_status=204)
+    record_duty(driver, ago(0.7), ago(0.01))  # too late for the verdict
+    driver.tracker_periods.create(asleep=False, start=ago(1), end=ago(0.5))
     return driver
 
 

@@ -6,6 +6,7 @@ from django.urls import reverse
 from fitcheck.server.apps.alerts.models import Alert
 from fitcheck.server.apps.checks import queue
 from fitcheck.server.apps.checks.models import State
+from fitcheck.server.pages.tablet import reaction_need
 from tests.server.apps.readiness.dispatch import QUICK, SLOW, in_hours, night
 from tests.server.pages.checks.test_board import board, counts
 
@@ -212,29 +213,32 @@ def test_the_tablet_does_not_send_off_a_driver_who_is_stood_down(rest, device, w
     rest.decide(rest.check(kss=9), "stood_down")
     wait(minutes=21)
     screen = device.check()["html"]
-    assert "Nothing speaks against driving" not in screen
+    assert "You can go" not in screen
     assert "Do not drive yet" in screen
     assert "stood down" in screen
 
 
 def test_on_the_tablet_a_rewritten_night_goes_to_a_manager(rest, device, wait):
-    assert "Do not drive now" in device.check(sleeps=night(3.5))["html"]
+    assert "Do not drive: go" in device.check(sleeps=night(3.5))["html"]
     longer = night(7.5)
     wait(minutes=21)
     assert "An earlier check was flagged" in device.check(sleeps=longer)["html"]
     assert rest.not_cleared == ["unfit", "longer_sleep"]
 
 
-def test_the_tablet_asks_again_for_the_test_that_raised_a_flag(world, rest, device, wait):
+def test_the_tablet_asks_again_for_the_test_that_raised_a_flag(world, rest, device, wait, monkeypatch):
+    world.fleet.policy_settings = {"reaction_test": "when_needed"}
+    world.fleet.save()
+    monkeypatch.setattr(reaction_need, "is_drawn", lambda driver: False)
     for day in range(8, 0, -1):
         rest.check(reaction_ms=QUICK, device="Slate 10", at=in_hours(-24 * day))
     assert device.visit()["reaction"] != "yes"
-    assert "Talk to your manager" in device.check(reaction_ms=[380] * 30, recording=None)["html"]
+    assert "talk to your manager" in device.check(reaction_ms=[380] * 30, recording=None)["html"]
     wait(minutes=21)
     assert device.visit()["reaction"] == "yes"
     screen = device.check(reaction_ms=QUICK, recording=None)["html"]
     assert rest.readiness["open_flags"] == []
-    assert "Nothing speaks against driving" in screen
+    assert "You can go" in screen
 
 
 def test_a_flag_from_an_offline_tablet_arrives_behind_a_fit_check(rest, device, wait):

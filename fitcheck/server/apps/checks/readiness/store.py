@@ -71,7 +71,11 @@ def catch_up(**only: Any) -> None:
 
 def invalidate(rows: QuerySet[Readiness]) -> None:
     """For a change that concerns too many drivers to work out at once. The next read or sweep does it."""
-    rows.update(lapses_at=timezone.now())
+    with transaction.atomic(savepoint=False):
+        # In the order of `lock`, and after any refresh that is under way with the old facts.
+        drivers = Driver.objects.filter(pk__in=rows.values("pk")).order_by("pk")
+        list(drivers.select_for_update(no_key=True).values_list("pk"))
+        rows.update(lapses_at=timezone.now())
 
 
 def fill_missing() -> None:
