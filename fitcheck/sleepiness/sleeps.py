@@ -27,6 +27,21 @@ def merged(sleeps: Iterable[Sleep]) -> tuple[Sleep, ...]:
     return tuple(result)
 
 
+def in_runs(spans: Iterable[Span], longest_gap: timedelta) -> list[list[Span]]:
+    """Group spans that are in order, starting a new run after each longer gap."""
+    runs: list[list[Span]] = []
+    for span in spans:
+        if runs and span.start - runs[-1][-1].end <= longest_gap:
+            runs[-1].append(span)
+        else:
+            runs.append([span])
+    return runs
+
+
+def total(spans: Iterable[Span]) -> timedelta:
+    return sum((span.end - span.start for span in spans), timedelta())
+
+
 def slept_between(sleeps: Iterable[Sleep], start: datetime, end: datetime) -> timedelta:
     """As an exact duration, so that pieces which make 4 h are not 3.9999 h."""
     inside = (sleep for sleep in sleeps if sleep.end > start and sleep.start < end)

@@ -6,13 +6,14 @@ from datetime import datetime, timedelta
 
 from fitcheck.sleepiness.last_night import LONGEST_DAY_H, MAIN_SLEEP_H, RESTED_SLEEP_H, hours_ending_after
 from fitcheck.sleepiness.records import Record
-from fitcheck.sleepiness.sleeps import Sleep, Span, merged, slept_between, within, without
+from fitcheck.sleepiness.sleeps import Sleep, Span, in_runs, merged, slept_between, total, within, without
 from fitcheck.sleepiness.times import HOUR
 
 # People report a night from falling asleep to waking, and the rules expect that. So these count as sleep.
 SHORT_WAKING = timedelta(minutes=30)
 MOST_MISSED_NAPS = 2 * HOUR  # trackers often miss a nap, so this much is taken on the driver's word
 ROOM_FOR_SLEEP = 2 * HOUR  # a tracker that was off for longer may have missed sleep
+SHORT_NIGHT_H = 5  # under this, the default policy flags a driver
 OLDEST = timedelta(days=5)
 
 
@@ -35,10 +36,10 @@ def tracked_sleeps(
         return None
     sleeps = merged((*seen, *without(reported, worn), *_missed_naps(reported, seen, worn)))
     known_from = min(reported[0].start, since) if reported else since
-    sleeps = _unbroken(sleeps, worn, known_from)
+    sleeps = _unbroken(_after_partial_nights(sleeps, worn, known_from), worn, known_from)
     # Lying still can pass for sleep, so a tracker never overrules a driver who says that they slept badly.
     own_h = hours_ending_after(reported, since)
-    return None if reported and own_h < min(RESTED_SLEEP_H - 1, hours_ending_after(sleeps, since)) else sleeps
+    return None if reported and own_h < min(SHORT_NIGHT_H, hours_ending_after(sleeps, since)) else sleeps
 
 
 def _bridged(sleeps: Sequence[Sleep]) -> tuple[Sleep, ...]:
@@ -54,8 +55,14 @@ def _bridged(sleeps: Sequence[Sleep]) -> tuple[Sleep, ...]:
 
 def _knows_last_night(seen: Sequence[Sleep], worn: Sequence[Span], at: datetime, since: datetime) -> bool:
     """Without a report, only a full night, or a short one with no room for more."""
-    if hours_ending_after(seen, since) >= RESTED_SLEEP_H:
+    seen_h = hours_ending_after(seen, since)
+    if seen_h >= RESTED_SLEEP_H:
         return True
+    # They may have slept on where the tracker stopped in the middle of a sleep.
+    edges = {edge for sleep in seen if sleep.end > since for edge in (sleep.start, sleep.end)}
+    unseen = total(off for off in without([Span(since, at)], worn) if edges & {off.start, off.end})
+    if seen_h < SHORT_NIGHT_H <= seen_h + unseen / HOUR:
+        return False
     main = (sleep for sleep in seen if sleep.end > since and _length(sleep) >= MAIN_SLEEP_H * HOUR)
     first = next(main, None)
     return _was_on(worn, first.start - 2 * ROOM_FOR_SLEEP if first else since, at)
@@ -74,6 +81,18 @@ def _missed_naps(reported: Sequence[Sleep], seen: Sequence[Sleep], worn: Sequenc
             naps.append(Sleep(sleep.start, min(sleep.end, sleep.start + left)))
             left -= _length(naps[-1])
     return naps
+
+
+def _after_partial_nights(
+    sleeps: tuple[Sleep, ...], worn: Sequence[Span], known_from: datetime
+) -> tuple[Sleep, ...]:
+    """Drop an earlier night that only looks short because the tracker was off, and all before it."""
+    for run in reversed(in_runs(sleeps, ROOM_FOR_SLEEP)):
+        start, end = run[0].start, run[-1].end
+        around = start - 2 * ROOM_FOR_SLEEP, min(end + 2 * ROOM_FOR_SLEEP, known_from)
+        if end <= known_from and total(run) < RESTED_SLEEP_H * HOUR and not _was_on(worn, *around):
+            return tuple(sleep for sleep in sleeps if sleep.start > end)
+    return sleeps
 
 
 def _unbroken(sleeps: tuple[Sleep, ...], worn: Sequence[Span], known_from: datetime) -> tuple[Sleep, ...]:

@@ -189,3 +189,22 @@ def test_real_actigraphy_flags_only_the_nights_that_were_short(data):
                 flagged_h.append((woke - datetime.fromisoformat(sleeps[0]["start"])) / timedelta(hours=1))
     assert (nights, len(flagged_h)) == (21, 2)
     assert max(flagged_h) < 5
+
+
+@pytest.mark.parametrize(
+    ("wear", "seen", "verdict"),
+    [
+        ([span(19, "03:30", "23:00")], span(19, "03:30", "07:00"), "fit"),
+        ([span(19, "21:00", "02:30"), span(19, "07:00", "23:00")], span(19, "23:00", "02:30"), "fit"),
+        ([*worn()], span(19, "03:30", "07:00"), "caution"),
+    ],
+)
+def test_an_earlier_night_is_short_only_if_the_tracker_saw_all_of_it(wear, seen, verdict):
+    tracker = {"worn": [*wear, night(20)], "sleeps": [seen, night(20)]}
+    assert morning(sleeps=[night(20)], tracker=tracker).verdict == verdict
+
+
+@pytest.mark.parametrize(("synced", "verdict"), [("03:15", "fit"), ("05:00", "caution")])
+def test_a_tracker_that_last_synced_during_sleep_shows_no_short_night(synced, verdict):
+    tracker = {"worn": worn(until=synced), "sleeps": [night(19), span(20, "23:00", "03:15")]}
+    assert result(case(20, "05:00", kss=3, tracker=tracker)).verdict == verdict
