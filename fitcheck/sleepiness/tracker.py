@@ -11,6 +11,7 @@ from fitcheck.sleepiness.times import HOUR
 
 # People report a night from falling asleep to waking, and the rules expect that. So these count as sleep.
 SHORT_WAKING = timedelta(minutes=30)
+WAKING_PER_SLEEP = 0.75  # our choice: a night that is half waking does not count in full
 MOST_MISSED_NAPS = 2 * HOUR  # trackers often miss a nap, so this much is taken on the driver's word
 ROOM_FOR_SLEEP = 2 * HOUR  # a tracker that was off for longer may have missed sleep
 SHORT_NIGHT_H = 5  # under this, the default policy flags a driver
@@ -43,10 +44,11 @@ def tracked_sleeps(
 
 
 def _bridged(sleeps: Sequence[Sleep]) -> tuple[Sleep, ...]:
-    """A waking is bridged only beside a longer sleep, so that scattered still minutes do not make a night."""
+    """A waking is bridged only beside a clearly longer sleep, so that still minutes do not make a night."""
     joined: list[Sleep] = []
     for before, sleep in zip((None, *sleeps), sleeps, strict=False):
-        if before and sleep.start - before.end <= min(SHORT_WAKING, max(map(_length, (before, sleep)))):
+        longest = max(_length(before or sleep), _length(sleep)) * WAKING_PER_SLEEP
+        if before and sleep.start - before.end <= min(SHORT_WAKING, longest):
             joined[-1] = Sleep(joined[-1].start, sleep.end)
         else:
             joined.append(sleep)

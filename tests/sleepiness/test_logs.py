@@ -208,3 +208,9 @@ def test_an_earlier_night_is_short_only_if_the_tracker_saw_all_of_it(wear, seen,
 def test_a_tracker_that_last_synced_during_sleep_shows_no_short_night(synced, verdict):
     tracker = {"worn": worn(until=synced), "sleeps": [night(19), span(20, "23:00", "03:15")]}
     assert result(case(20, "05:00", kss=3, tracker=tracker)).verdict == verdict
+
+
+def test_a_night_that_is_half_waking_does_not_count_in_full():
+    halves = [span(20, f"{hour:02}:{m}0", f"{hour:02}:{m + 1}0") for hour in range(7) for m in (0, 2, 4)]
+    assessment = morning(sleeps=[night(20)], tracker={"worn": worn(19), "sleeps": halves})
+    assert texts(assessment)[0].startswith("3 h 30 min of sleep")
