@@ -13,7 +13,7 @@ from fitcheck.sleepiness.last_night import (
     hours_ending_after,
     last_night_since,
 )
-from fitcheck.sleepiness.sleeps import Sleep
+from fitcheck.sleepiness.sleeps import Sleep, in_runs, total
 from fitcheck.sleepiness.three_process import hours_slept
 from fitcheck.sleepiness.times import HOUR
 
@@ -24,6 +24,7 @@ USUAL_DAY_H = 16
 # ...or when it follows so soon that no night's sleep fits between, so a retest cannot drop a bad night.
 NO_ROOM_FOR_SLEEP_H = 4
 USUAL_NIGHT_H = 8
+BROKEN_NIGHT = HOUR  # sleeps this close together are pieces of one night
 
 # The habit is the median of this many of the latest nights. Until there are three, an ordinary one is added.
 HABIT_NIGHTS, NIGHTS_FOR_HABIT = 10, 3
@@ -96,7 +97,7 @@ def slept_48h(sleeps: Sequence[Sleep], at: datetime, habit_h: float | None = Non
 
 def woke_at(sleeps: Sequence[Sleep]) -> datetime:
     """The end of the latest main sleep or, with only naps, of the first one."""
-    main = (sleep for sleep in reversed(sleeps) if sleep.end - sleep.start >= MAIN_SLEEP_H * HOUR)
+    main = (run[-1] for run in reversed(in_runs(sleeps, BROKEN_NIGHT)) if total(run) >= MAIN_SLEEP_H * HOUR)
     return next(main, sleeps[0]).end
 
 

@@ -214,3 +214,9 @@ def test_a_night_that_is_half_waking_does_not_count_in_full():
     halves = [span(20, f"{hour:02}:{m}0", f"{hour:02}:{m + 1}0") for hour in range(7) for m in (0, 2, 4)]
     assessment = morning(sleeps=[night(20)], tracker={"worn": worn(19), "sleeps": halves})
     assert texts(assessment)[0].startswith("3 h 30 min of sleep")
+
+
+def test_a_night_in_short_pieces_ends_the_waking_day():
+    pieces = [span(20, "23:00", "01:30"), span(20, "02:10", "04:30"), span(20, "05:10", "07:00")]
+    assessment = morning(sleeps=[night(20)], tracker={"worn": worn(), "sleeps": [night(19), *pieces]})
+    assert "long_awake" not in codes(assessment)
