@@ -55,7 +55,8 @@ def _short_rest(case: Case, duties: Sequence[Span], policy: Policy) -> Iterator[
     began = max((gap.end for gap in gaps if gap.end - gap.start >= enough), default=duties[0].start)
     gaps = tuple(gap for gap in gaps if gap.start >= began)
     day_h = (case.at - began) / HOUR
-    overnight = case.kind == "pre_shift" and day_h >= LONGEST_OVERNIGHT_H and any(map(_is_night_off, gaps))
+    took_the_night = _night(began + NIGHT_HOUR * HOUR) < _night(case.at) or any(map(_is_night_off, gaps))
+    overnight = case.kind == "pre_shift" and day_h >= LONGEST_OVERNIGHT_H and took_the_night
     possible = sum((max(gap.end - gap.start - GETTING_TO_BED_AND_UP, 0 * HOUR) for gap in gaps), 0 * HOUR)
     if (
         day_h >= LONGEST_WORKING_DAY_H[case.kind] or overnight
@@ -70,7 +71,9 @@ def _short_rest(case: Case, duties: Sequence[Span], policy: Policy) -> Iterator[
 
 
 def _is_night_off(gap: Span) -> bool:
-    def night(moment: datetime) -> int:
-        return (moment - NIGHT_HOUR * HOUR).toordinal()
+    return gap.end - gap.start >= NEW_DUTY_AFTER and _night(gap.start) != _night(gap.end)
 
-    return gap.end - gap.start >= NEW_DUTY_AFTER and night(gap.start) != night(gap.end)
+
+def _night(moment: datetime) -> int:
+    """A day number that changes at 03:00."""
+    return (moment - NIGHT_HOUR * HOUR).toordinal()

@@ -49,6 +49,9 @@ def test_a_sleep_between_two_duties_stands():
         ("05:00", "pre_shift", [span(20, "14:00", "00:00")], True),
         ("05:00", "pre_shift", [span(20, "18:00", "00:00")], True),
         ("11:00", "pre_shift", [span(20, "22:00", "06:00")], True),
+        ("09:00", "pre_shift", [span(20, "22:00", "06:00")], True),
+        ("05:00", "pre_shift", [span(20, "18:00", "04:00")], True),
+        ("12:00", "pre_shift", [span(20, "02:30", "07:00")], False),  # an early split shift
         ("08:00", "pre_shift", [span(19, "09:00", "20:00"), span(20, "23:00", "05:00")], True),
         ("05:00", "pre_shift", [span(19, "08:00", "18:00")], False),
         ("05:00", "pre_shift", [span(17, "14:00", "23:00")], False),
