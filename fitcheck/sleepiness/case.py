@@ -33,6 +33,8 @@ MOST_REACTIONS = 2000
 LONGEST_REACTION_MS = 600_000
 # Fractions that all lie below this are seconds, given for milliseconds.
 SECONDS_NOT_MS = 10
+# The first taps are often fumbled, so a test that was left sooner says nothing about speed. About 30 s.
+FEWEST_UNFINISHED_TAPS = 10
 
 
 @dataclass(frozen=True)
@@ -199,7 +201,9 @@ class Case(Record):
 
     @cached_property
     def reaction_test(self) -> ReactionTest | None:
-        return score_taps(self.reaction_ms, self.false_starts)
+        test = score_taps(self.reaction_ms, self.false_starts)
+        barely_begun = test and self.abandoned and test.taps < FEWEST_UNFINISHED_TAPS and not test.long_lapses
+        return None if barely_begun else test
 
     def on_clock_of(self, other: "Case") -> "Case":
         """Make the times comparable with another case's, when only one of the two has offsets."""

@@ -116,3 +116,16 @@ def test_simulated_rested_drivers_raise_fewer_false_alarms_as_the_baseline_grows
     first, few, many = (sum(alarm(size) for _ in range(3000)) / 30 for size in (1, 3, 12))
     assert many < few < first
     assert 3 <= first <= 5
+
+
+@pytest.mark.parametrize(
+    ("taps", "verdict"),
+    [
+        ({"false_starts": 1}, "inconclusive"),
+        ({"reaction_ms": [900, 600]}, "inconclusive"),
+        ({"reaction_ms": [300, 5000]}, "caution"),
+        ({"reaction_ms": [900] * 10}, "caution"),
+    ],
+)
+def test_a_fumbled_start_is_no_flag_in_a_check_that_was_left(taps, verdict):
+    assert result(case(kss=3, abandoned=True, **taps)).verdict == verdict
