@@ -57,3 +57,15 @@ def test_it_never_takes_the_place_of_the_finished_check(world, device):
     assert leave(world, device, visit) == left
     assert device.hand_in(visit).json()["id"] != str(left.pk)
     assert world.driver.checks.count() == 2
+
+
+@pytest.mark.parametrize("checked_before", [False, True])
+def test_its_page_opens_and_says_that_it_changes_nothing(world, device, wait, checked_before):
+    if checked_before:
+        device.check()
+        wait(minutes=1)
+    left = leave(world, device)
+    page = world.browser(world.users["manager"]).get(f"/checks/{left.pk}/").text
+    assert "changes nothing" in page
+    assert "A later check" not in page
+    assert ("Open the check that counts" in page) == checked_before
