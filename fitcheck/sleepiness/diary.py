@@ -15,7 +15,7 @@ from fitcheck.sleepiness.last_night import (
 )
 from fitcheck.sleepiness.sleeps import Sleep, in_runs, total
 from fitcheck.sleepiness.three_process import hours_slept
-from fitcheck.sleepiness.times import HOUR
+from fitcheck.sleepiness.times import HOUR, hours
 
 # Sleep older than this has no effect left on the model or the rules.
 MEMORY_H = 5 * 24
@@ -47,18 +47,21 @@ def earlier_sleeps(case: Case, earlier: Sequence[Case]) -> tuple[Sleep, ...]:
         before = [sleep for sleep in report.sleeps if first is None or sleep.end < first.start]
         if not before:
             continue
-        if not (_reaches(report, before[-1], first) if first else _still_awake(report, case)):
+        if not (_reaches(report, before[-1], first) if first else still_holds(report, case.at, case.kind)):
             break
         found = before + found
         first = before[0]
     return tuple(sleep for sleep in found if case.at - sleep.end <= MEMORY_H * HOUR)
 
 
-def _still_awake(report: Case, case: Case) -> bool:
-    since_report_h = case.at_h - report.at_h
-    same_shift = (report.kind, case.kind) == ("pre_shift", "post_shift") and since_report_h <= USUAL_DAY_H
-    same_day = case.at - report.sleeps[-1].end <= USUAL_DAY_H * HOUR
-    return same_shift or same_day or since_report_h <= NO_ROOM_FOR_SLEEP_H
+def still_holds(report: Case, at: datetime, kind: str) -> bool:
+    """Whether the driver has probably had no main sleep between the report and a check of this kind."""
+    since_report_h = hours(at) - report.at_h
+    same_shift = (report.kind, kind) == ("pre_shift", "post_shift") and since_report_h <= USUAL_DAY_H
+    # A nap prolongs the day, but not across a time in which a whole night fits.
+    room_for_night = since_report_h >= NO_ROOM_FOR_SLEEP_H + USUAL_NIGHT_H
+    woke = woke_at(report.sleeps) if room_for_night else report.sleeps[-1].end
+    return same_shift or at - woke <= USUAL_DAY_H * HOUR or since_report_h <= NO_ROOM_FOR_SLEEP_H
 
 
 def _reaches(report: Case, last: Sleep, following: Sleep) -> bool:

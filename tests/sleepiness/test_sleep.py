@@ -157,3 +157,9 @@ def test_sleep_that_is_partly_assumed_is_not_given_to_the_minute():
 
 def test_the_hour_alone_never_names_a_risky_time():
     assert result(case(20, "22:00", kss=3, shift_end=when(21, "08:00"))).risk_from is None
+
+
+def test_an_afternoon_nap_is_not_inherited_as_the_next_night():
+    sleeps = [sleep(19, "20:30", "03:30"), sleep(19, "13:00", "13:30")]
+    yesterday = case(19, "15:00", kind="post_shift", sleeps=sleeps)
+    assert result(case(20, "04:30", kss=3), [yesterday]).verdict == "fit"

@@ -7,7 +7,7 @@ from statistics import median
 from zoneinfo import ZoneInfo
 
 from fitcheck.sleepiness import Case
-from fitcheck.sleepiness.diary import NO_ROOM_FOR_SLEEP_H, USUAL_DAY_H, earlier_sleeps
+from fitcheck.sleepiness.diary import NO_ROOM_FOR_SLEEP_H, earlier_sleeps, still_holds
 from fitcheck.sleepiness.last_night import last_night_since
 from fitcheck.sleepiness.sleeps import Sleep
 from fitcheck.sleepiness.times import HOUR, clock_hour
@@ -26,7 +26,7 @@ def offered_sleeps(case: Case, earlier: Sequence[Case], zone: ZoneInfo) -> tuple
     """With what they go by: today's `report`, the `tracker`, the driver's `habit`, or `nothing`."""
     latest = next((each for each in earlier if each.sleeps), None)
     likely = likely_sleeps(earlier, case.at, zone, case.kind)
-    if latest and _same_day(latest, case.at, case.kind):
+    if latest and still_holds(latest, case.at, case.kind):
         return "report", likely
     since = last_night_since(case.at, case.kind)
     if tracked := [sleep for sleep in case.tracked_sleeps or () if sleep.end > since]:
@@ -38,7 +38,7 @@ def likely_sleeps(earlier: Sequence[Case], now: datetime, zone: ZoneInfo, kind: 
     """The longest sleep first. `earlier` is newest first."""
     reports = [case for case in earlier if case.sleeps][:RECENT_REPORTS]
     # Repeat today's report: offering the usual night would let a retest erase a bad one with one tap.
-    if reports and _same_day(reports[0], now, kind):
+    if reports and still_holds(reports[0], now, kind):
         return sorted(reports[0].sleeps, key=_length, reverse=True)
     nights = [max(case.sleeps, key=_length) for case in reports]
     length = _in_steps(_median([_length(night) for night in nights], FIRST_SLEEP))
@@ -68,12 +68,6 @@ def likely_shift_end(earlier: Sequence[Case], now: datetime, planned: datetime |
         return shifts[0][1]
     length = _median([end - start for start, end in shifts[:RECENT_REPORTS]], FIRST_SHIFT)
     return _on_step(now + max(length, HOUR) + STEP / 2)
-
-
-def _same_day(report: Case, now: datetime, kind: str) -> bool:
-    same_shift = (report.kind, kind) == ("pre_shift", "post_shift")
-    since_report_h = USUAL_DAY_H if same_shift else NO_ROOM_FOR_SLEEP_H
-    return now - report.at <= since_report_h * HOUR or now - report.sleeps[-1].end <= USUAL_DAY_H * HOUR
 
 
 def _usual_hour(hours: list[float]) -> float:

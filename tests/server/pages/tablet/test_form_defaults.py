@@ -69,3 +69,8 @@ def test_the_shift_is_as_long_as_usual_and_a_retest_keeps_its_end():
     assert likely_shift_end([], march("14 04:32")) == march("14 12:30")
     assert likely_shift_end(EARLY_SHIFTS, march("14 05:00")) == march("14 14:00")
     assert likely_shift_end(EARLY_SHIFTS, march("13 05:00")) == march("13 18:30")
+
+
+def test_an_afternoon_nap_does_not_make_yesterday_s_night_the_offer():
+    yesterday = report("13 15:00", ("12 20:30", "13 03:30"), ("13 13:00", "13 13:30"))
+    assert offered([yesterday], "14 04:30") == [("13 20:30", "14 03:30")]
