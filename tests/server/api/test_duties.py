@@ -155,3 +155,12 @@ def test_logs_expire(world, wait):
         wait(days=days)
         apply_some()
         assert (world.driver.duties.count(), world.driver.tracker_periods.count()) == left
+
+
+def test_what_a_tracker_took_for_sleep_during_a_duty_is_not_offered(world):
+    log(world, 20, 12)
+    periods = {"driver": "007", "worn": [span(20, 0)], "sleeps": [span(15, 13.5), span(9.5, 2.5)]}
+    call(world.api(), "POST", "tracker/", periods)
+    give_badge(world.driver)
+    opening = Device(world.depot.tablets.create(name="Gate")).visit()
+    assert (opening["sleeps_from"]["pre_shift"], len(opening["sleeps"]["pre_shift"])) == ("tracker", 1)

@@ -9,7 +9,7 @@ from zoneinfo import ZoneInfo
 from fitcheck.sleepiness import Case
 from fitcheck.sleepiness.diary import NO_ROOM_FOR_SLEEP_H, earlier_sleeps, still_holds
 from fitcheck.sleepiness.last_night import last_night_since
-from fitcheck.sleepiness.sleeps import Sleep
+from fitcheck.sleepiness.sleeps import Sleep, without
 from fitcheck.sleepiness.times import HOUR, clock_hour
 
 RECENT_REPORTS = 10  # two working weeks, so that a new roster soon shows
@@ -29,7 +29,9 @@ def offered_sleeps(case: Case, earlier: Sequence[Case], zone: ZoneInfo) -> tuple
     if latest and still_holds(latest, case.at, case.kind):
         return "report", likely
     since = last_night_since(case.at, case.kind)
-    if tracked := [sleep for sleep in case.tracked_sleeps or () if sleep.end > since]:
+    # Sitting still at work can pass for sleep. Accepting that offer would be a conflict with the duty log.
+    off_duty = without(case.tracked_sleeps or (), case.duties)
+    if tracked := [sleep for sleep in off_duty if sleep.end > since]:
         return "tracker", sorted(tracked, key=_length, reverse=True)[:MOST_OFFERED]
     return "habit" if latest else "nothing", likely
 

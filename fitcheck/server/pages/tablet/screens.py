@@ -12,7 +12,7 @@ from django.utils.dateparse import parse_datetime
 from fitcheck.server.apps.checks import retests
 from fitcheck.server.apps.checks.baselines import history, last_reset
 from fitcheck.server.apps.checks.current_model import current_model
-from fitcheck.server.apps.checks.logged import tracker_before
+from fitcheck.server.apps.checks.logged import duties_before, tracker_before
 from fitcheck.server.apps.checks.models import Check, Kind, Outcome, State, Verdict
 from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.server.apps.checks.schedule import planned_end
@@ -51,7 +51,7 @@ def opening(visit: Visit) -> dict[str, Any]:
     )
     earlier = sorted(history(case, policy), key=lambda case: case.at, reverse=True)
     flagged = any("reaction" in flag["raised_by"] for flag in readiness_for(driver).flags)
-    tracked = replace(case, tracker=tracker_before(driver, case.at))
+    tracked = replace(case, tracker=tracker_before(driver, case.at), duties=duties_before(driver, case.at))
     offered = {
         kind: form_defaults.offered_sleeps(replace(tracked, kind=kind), earlier, zone) for kind in Kind.values
     }
