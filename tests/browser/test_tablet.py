@@ -42,7 +42,17 @@ def fleets(demo):
         name: {"reaction_test": "never"} for name in ["offline", "upload", "lock", "refused", "idle", "left"]
     }
     night = {"hour": 21, "reaction_test": "never", "sensors": []}
-    return make_fleets(demo, {**untested, "live": {}, "drag": night, "type": night})
+    return make_fleets(
+        demo,
+        {
+            **untested,
+            "live": {},
+            "large": {"reaction_test": "never"},
+            "larger": {},
+            "drag": night,
+            "type": night,
+        },
+    )
 
 
 @pytest.fixture
@@ -278,6 +288,24 @@ def test_leaving_keeps_the_answers_and_is_a_flag_only_if_they_are_one(page, pair
     page.reload()
     assert checks(2) == "needs_decision"
     assert_nothing_is_left(page)
+
+
+@pytest.mark.parametrize(
+    ("fleet", "leave_with"), [("large", "Done"), ("larger", "Cancel")], ids=["handed in", "cancelled"]
+)
+def test_a_refused_recording_does_not_take_a_flag_with_it(page, pair, fleet, leave_with):
+    def proxy(route):
+        too_large = b'name="recording"' in route.request.post_data_buffer
+        route.fulfill(status=413) if too_large else route.fallback()
+
+    dispatch = pair(fleet)
+    page.route("**/checks/", proxy)
+    scan(page)
+    answer_questions(page, "great effort")
+    upload(page, good_recording())
+    expect(page.locator("#flow")).to_have_attribute("data-step", re.compile("refused|reaction"))
+    press(page, leave_with)
+    eventually(lambda: page.evaluate("true") and dispatch.get("drivers/7/readiness/")["verdict"] == "unfit")
 
 
 def test_wrong_tries_lock_the_pin(page, pair):

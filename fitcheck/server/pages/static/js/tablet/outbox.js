@@ -65,6 +65,10 @@ async function send({ ticket, fields, takenMs, taken }) {
   const tooLarge = status === TOO_LARGE && { field: "recording", message: root.dataset.tooLarge };
   const refusal = tooLarge || (REFUSALS.includes(status) && data?.message && data);
   const watcher = watchers.get(ticket);
+  if (refusal?.field === "recording" && fields.recording && fields.abandoned) {
+    // A file that is refused must not take a flag with it.
+    return send({ ticket, fields: { ...fields, recording: null }, takenMs, taken });
+  }
   if (data?.id || (refusal && watcher)) {
     await erase(ticket);
     watcher?.resolve({ id: data?.id, refusal });

@@ -1,6 +1,6 @@
 // One driver's visit, from the welcome to the result. All that is known of them lives in `visit`, and ends with it.
 
-import { entryOf } from "./answers.js";
+import { entryOf, keepDraft } from "./answers.js";
 import { DepotClock } from "./clock.js";
 import { mountComment } from "./comment.js";
 import { watchIdle } from "./idle.js";
@@ -75,15 +75,17 @@ async function resultOf({ opening }, id, signal) {
   }
 }
 
-async function explain({ answers, signal }, { code, field, message }) {
+async function explain(visit, { code, field, message }) {
   const view = show("refused");
   part(view, "message").textContent = message;
   const badRecording = field === "recording";
   view.querySelector("[data-answer=change]").hidden = !badRecording && code !== "invalid";
-  if ((await answer(signal)) === "done") return undefined;
-  if (!badRecording) return FROM_THE_START;
-  delete answers.recording;
-  return FROM_THE_RECORDING;
+  if (badRecording) {
+    delete visit.answers.recording;
+    keepDraft(visit); // the other answers still count if the driver leaves now
+  }
+  if ((await answer(visit.signal)) === "done") return undefined;
+  return badRecording ? FROM_THE_RECORDING : FROM_THE_START;
 }
 
 async function present(visit, { html, again, ticket }) {
