@@ -59,7 +59,10 @@ def test_a_late_log_reopens_the_duty_and_leaves_the_verdict(world, wait):
     shown = call(world.api(), "GET", f"checks/{check.pk}/").json()
     assert (shown["verdict"], shown["late_reasons"][-1]["code"]) == ("fit", "duty_conflict")
     manager = world.browser(world.users["manager"])
-    assert "A duty log arrived after this verdict" in manager.get(f"/checks/{check.pk}/").text
+    page = manager.get(f"/checks/{check.pk}/").text
+    assert "A duty log arrived after this verdict" in page
+    assert "Show the overridden estimate" in page
+    assert "Forecast for the shift" not in page
     assert "From a duty log that arrived later" in manager.get("/", follow=True).text
 
     wait(minutes=1)

@@ -80,9 +80,11 @@ def _page(
     [status] = statuses([readiness])
     others = [flag for flag in status.flags if flag.check != check]
     settled_otherwise = readiness.decision or readiness.held_until or others
+    verdict, late = getattr(check, "verdict", None), getattr(check, "late_conflict", None)
     context = {
         "check": check,
-        "verdict": getattr(check, "verdict", None),
+        "verdict": verdict,
+        "estimate_overridden": (verdict and verdict.overrides_estimate) or (late and late.outcome),
         "readiness": readiness,
         "status": status,
         "is_open_flag": len(others) < len(status.flags),

@@ -68,4 +68,5 @@ def test_its_page_opens_and_says_that_it_changes_nothing(world, device, wait, ch
     page = world.browser(world.users["manager"]).get(f"/checks/{left.pk}/").text
     assert "changes nothing" in page
     assert "A later check" not in page
+    assert "Holds until" not in page
     assert ("Open the check that counts" in page) == checked_before
