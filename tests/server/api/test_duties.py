@@ -167,3 +167,9 @@ def test_what_a_tracker_took_for_sleep_during_a_duty_is_not_offered(world):
     give_badge(world.driver)
     opening = Device(world.depot.tablets.create(name="Gate")).visit()
     assert (opening["sleeps_from"]["pre_shift"], len(opening["sleeps"]["pre_shift"])) == ("tracker", 1)
+
+
+def test_a_duty_without_a_log_off_is_refused_with_a_check_too(world):
+    reply = call(world.api(), "POST", "checks/", {"driver": "007", "kss": 3, "duties": [span(300, 1)]})
+    assert refusal(reply) == (400, "invalid")
+    assert not world.driver.duties.exists()

@@ -20,6 +20,11 @@ LONGEST_DUTY = timedelta(hours=48)  # a longer one is a missing log-off
 CLOCK_SKEW = timedelta(minutes=10)
 
 
+def check_length(field: str, duty: Span) -> None:
+    if duty.end - duty.start > LONGEST_DUTY:
+        raise RefusedError(field, _("A duty lasts at most 48 hours. Leave out rests and the sleeper berth."))
+
+
 def record_duty(
     driver: Driver, start: datetime, end: datetime, external_id: str = "", *, duty: Duty | None = None
 ) -> Duty:
@@ -27,8 +32,7 @@ def record_duty(
     start, end = in_utc("start", start, driver), in_utc("end", end, driver)
     if end <= start:
         raise RefusedError("end", _("The duty must end after it starts."))
-    if end - start > LONGEST_DUTY:
-        raise RefusedError("end", _("A duty lasts at most 48 hours. Leave out rests and the sleeper berth."))
+    check_length("end", Span(start, end))
     if end > timezone.now() + CLOCK_SKEW:
         raise RefusedError(
             "end", _("The duty ends in the future. Send what has happened, and plans as shifts.")

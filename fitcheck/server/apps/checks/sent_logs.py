@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils import timezone
 
-from fitcheck.server.apps.checks.duties import replace_duties
+from fitcheck.server.apps.checks.duties import check_length, replace_duties
 from fitcheck.server.apps.checks.trackers import store_tracker
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver
@@ -28,6 +28,8 @@ def take_logs(driver: Driver, fields: Mapping[str, Any]) -> None:
         duties = read_spans(Fields(fields, CaseError, "check"), "duties", "duties", driver.depot.zone)
     except CaseError as error:
         raise RefusedError(error.field, error.message) from error
+    for duty in duties:
+        check_length("duties", duty)
     if fields.get("tracker") is not None and not driver.tracker_declined_at:
         take_tracker(driver, fields["tracker"])
     if duties and duties[0].start < (now := timezone.now()):
