@@ -59,7 +59,10 @@ def test_a_late_log_reopens_the_duty_and_leaves_the_verdict(world, wait):
     shown = call(world.api(), "GET", f"checks/{check.pk}/").json()
     assert (shown["verdict"], shown["late_reasons"][-1]["code"]) == ("fit", "duty_conflict")
     manager = world.browser(world.users["manager"])
-    assert "A duty log arrived after this verdict" in manager.get(f"/checks/{check.pk}/").text
+    page = manager.get(f"/checks/{check.pk}/").text
+    assert "A duty log arrived after this verdict" in page
+    assert "Show the overridden estimate" in page
+    assert "Forecast for the shift" not in page
     assert "From a duty log that arrived later" in manager.get("/", follow=True).text
 
     wait(minutes=1)
@@ -155,3 +158,18 @@ def test_logs_expire(world, wait):
         wait(days=days)
         apply_some()
         assert (world.driver.duties.count(), world.driver.tracker_periods.count()) == left
+
+
+def test_what_a_tracker_took_for_sleep_during_a_duty_is_not_offered(world):
+    log(world, 20, 12)
+    periods = {"driver": "007", "worn": [span(20, 0)], "sleeps": [span(15, 13.5), span(9.5, 2.5)]}
+    call(world.api(), "POST", "tracker/", periods)
+    give_badge(world.driver)
+    opening = Device(world.depot.tablets.create(name="Gate")).visit()
+    assert (opening["sleeps_from"]["pre_shift"], len(opening["sleeps"]["pre_shift"])) == ("tracker", 1)
+
+
+def test_a_duty_without_a_log_off_is_refused_with_a_check_too(world):
+    reply = call(world.api(), "POST", "checks/", {"driver": "007", "kss": 3, "duties": [span(300, 1)]})
+    assert refusal(reply) == (400, "invalid")
+    assert not world.driver.duties.exists()
