@@ -19,6 +19,8 @@ GETTING_TO_BED_AND_UP = HOUR  # of any time off, this much is not sleep
 # A working day that began this long before the check should have had a rest in it, or one that spans 03:00.
 LONGEST_WORKING_DAY_H = {"pre_shift": 13, "post_shift": 18}
 NIGHT_HOUR, LONGEST_OVERNIGHT_H, NEW_DUTY_AFTER = 3, 9, 2 * HOUR
+# So should one with a second shift: this much work, and then this much time off.
+FULL_SHIFT, BETWEEN_SHIFTS = 7 * HOUR, 4 * HOUR
 
 
 def duty_findings(claimed: Case, evidence: Evidence, policy: Policy) -> Iterator[Finding]:
@@ -55,12 +57,8 @@ def _short_rest(case: Case, duties: Sequence[Span], policy: Policy) -> Iterator[
     began = max((gap.end for gap in gaps if gap.end - gap.start >= enough), default=duties[0].start)
     gaps = tuple(gap for gap in gaps if gap.start >= began)
     day_h = (case.at - began) / HOUR
-    took_the_night = _night(began + NIGHT_HOUR * HOUR) < _night(case.at) or any(map(_is_night_off, gaps))
-    overnight = case.kind == "pre_shift" and day_h >= LONGEST_OVERNIGHT_H and took_the_night
     possible = sum((max(gap.end - gap.start - GETTING_TO_BED_AND_UP, 0 * HOUR) for gap in gaps), 0 * HOUR)
-    if (
-        day_h >= LONGEST_WORKING_DAY_H[case.kind] or overnight
-    ) and possible < policy.caution_sleep_24h * HOUR:
+    if _needed_rest(case, began, gaps) and possible < policy.caution_sleep_24h * HOUR:
         longest_h = max((gap.end - gap.start for gap in gaps), default=0 * HOUR) / HOUR
         off = f"at most {duration_text(longest_h)} off in one piece" if longest_h else "no time off"
         text = (
@@ -68,6 +66,18 @@ def _short_rest(case: Case, duties: Sequence[Span], policy: Policy) -> Iterator[
             f"for sleep (caution below {duration_text(policy.caution_sleep_24h)} of sleep)"
         )
         yield Finding(CAUTION, "short_rest", text)
+
+
+def _needed_rest(case: Case, began: datetime, gaps: Sequence[Span]) -> bool:
+    day_h = (case.at - began) / HOUR
+    if case.kind != "pre_shift" or day_h >= LONGEST_WORKING_DAY_H[case.kind]:
+        return day_h >= LONGEST_WORKING_DAY_H[case.kind]
+    took_the_night = _night(began + NIGHT_HOUR * HOUR) < _night(case.at) or any(map(_is_night_off, gaps))
+    second_shift = any(
+        gap.end - gap.start >= BETWEEN_SHIFTS and slept_between(case.duties, began, gap.start) >= FULL_SHIFT
+        for gap in gaps
+    )
+    return second_shift or (took_the_night and day_h >= LONGEST_OVERNIGHT_H)
 
 
 def _is_night_off(gap: Span) -> bool:

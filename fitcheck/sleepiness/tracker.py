@@ -40,6 +40,12 @@ def tracked_sleeps(
     sleeps = _unbroken(_after_partial_nights(sleeps, worn, known_from), worn, known_from)
     # Lying still can pass for sleep, so a tracker never overrules a driver who says that they slept badly.
     own_h = hours_ending_after(reported, since)
+    if (
+        len(reported) == 1
+        and 0 < own_h <= MOST_MISSED_NAPS / HOUR
+        and not within(seen, reported[0].start, reported[0].end)
+    ):
+        return sleeps  # only a nap, added to the night that the tracker has
     return None if reported and own_h < min(SHORT_NIGHT_H, hours_ending_after(sleeps, since)) else sleeps
 
 

@@ -49,6 +49,7 @@ def test_a_sleep_between_two_duties_stands():
         ("05:00", "pre_shift", [span(20, "14:00", "00:00")], True),
         ("05:00", "pre_shift", [span(20, "18:00", "00:00")], True),
         ("11:00", "pre_shift", [span(20, "22:00", "06:00")], True),
+        ("14:00", "pre_shift", [span(20, "02:00", "09:00")], True),
         ("09:00", "pre_shift", [span(20, "22:00", "06:00")], True),
         ("05:00", "pre_shift", [span(20, "18:00", "04:00")], True),
         ("12:00", "pre_shift", [span(20, "02:30", "07:00")], False),  # an early split shift
@@ -223,3 +224,8 @@ def test_a_night_in_short_pieces_ends_the_waking_day():
     pieces = [span(20, "23:00", "01:30"), span(20, "02:10", "04:30"), span(20, "05:10", "07:00")]
     assessment = morning(sleeps=[night(20)], tracker={"worn": worn(), "sleeps": [night(19), *pieces]})
     assert "long_awake" not in codes(assessment)
+
+
+def test_a_nap_alone_adds_to_the_night_that_the_tracker_saw():
+    tracker = {"worn": worn(until="17:00"), "sleeps": [night(20)]}
+    assert result(case(20, "17:00", sleeps=[span(20, "14:00", "15:00")], tracker=tracker)).verdict == "fit"

@@ -34,6 +34,7 @@ def test_answers_that_are_a_flag_count_as_one(world, device, answers, outcome):
 def test_other_answers_make_nobody_ready_and_undo_nothing(world, device, wait):
     first = leave(world, device)
     assert readiness_for(world.driver).state == "no_check"
+    assert "Unfinished" in world.browser("manager").get("/", follow=True).text
     with pytest.raises(RefusedError, match="unfinished"):
         decide(first, "cleared", "Seems fine.", "The manager")
     wait(minutes=1)

@@ -140,8 +140,14 @@ def _row(driver: Driver, history: History, now: datetime) -> Readiness:
         if answer.valid_until:
             row.outcome = latest.verdict
             row.warnings = list(latest.warnings)
+    elif left := sorted(
+        (each for each in history.abandoned if each.until > now), key=lambda each: each.order
+    ):
+        row.earlier = [str(each.id) for each in left]
     after_flag = _is_fit_after_flag(answer, earlier, history, driver)
     row.group, row.rank, row.due_at, row.lapses_at = place(answer, history.shifts, now, after_flag=after_flag)
+    ends = [each.until for each in history.abandoned if each.until > now]
+    row.lapses_at = min(filter(None, [row.lapses_at, *ends]), default=None)
     return row
 
 
