@@ -49,6 +49,10 @@ def test_a_sleep_between_two_duties_stands():
         ("05:00", "pre_shift", [span(20, "14:00", "00:00")], True),
         ("05:00", "pre_shift", [span(20, "18:00", "00:00")], True),
         ("11:00", "pre_shift", [span(20, "22:00", "06:00")], True),
+        ("14:00", "pre_shift", [span(20, "02:00", "09:00")], True),
+        ("09:00", "pre_shift", [span(20, "22:00", "06:00")], True),
+        ("05:00", "pre_shift", [span(20, "18:00", "04:00")], True),
+        ("12:00", "pre_shift", [span(20, "02:30", "07:00")], False),  # an early split shift
         ("08:00", "pre_shift", [span(19, "09:00", "20:00"), span(20, "23:00", "05:00")], True),
         ("05:00", "pre_shift", [span(19, "08:00", "18:00")], False),
         ("05:00", "pre_shift", [span(17, "14:00", "23:00")], False),
@@ -189,3 +193,39 @@ def test_real_actigraphy_flags_only_the_nights_that_were_short(data):
                 flagged_h.append((woke - datetime.fromisoformat(sleeps[0]["start"])) / timedelta(hours=1))
     assert (nights, len(flagged_h)) == (21, 2)
     assert max(flagged_h) < 5
+
+
+@pytest.mark.parametrize(
+    ("wear", "seen", "verdict"),
+    [
+        ([span(19, "03:30", "23:00")], span(19, "03:30", "07:00"), "fit"),
+        ([span(19, "21:00", "02:30"), span(19, "07:00", "23:00")], span(19, "23:00", "02:30"), "fit"),
+        ([*worn()], span(19, "03:30", "07:00"), "caution"),
+    ],
+)
+def test_an_earlier_night_is_short_only_if_the_tracker_saw_all_of_it(wear, seen, verdict):
+    tracker = {"worn": [*wear, night(20)], "sleeps": [seen, night(20)]}
+    assert morning(sleeps=[night(20)], tracker=tracker).verdict == verdict
+
+
+@pytest.mark.parametrize(("synced", "verdict"), [("03:15", "fit"), ("05:00", "caution")])
+def test_a_tracker_that_last_synced_during_sleep_shows_no_short_night(synced, verdict):
+    tracker = {"worn": worn(until=synced), "sleeps": [night(19), span(20, "23:00", "03:15")]}
+    assert result(case(20, "05:00", kss=3, tracker=tracker)).verdict == verdict
+
+
+def test_a_night_that_is_half_waking_does_not_count_in_full():
+    halves = [span(20, f"{hour:02}:{m}0", f"{hour:02}:{m + 1}0") for hour in range(7) for m in (0, 2, 4)]
+    assessment = morning(sleeps=[night(20)], tracker={"worn": worn(19), "sleeps": halves})
+    assert texts(assessment)[0].startswith("3 h 30 min of sleep")
+
+
+def test_a_night_in_short_pieces_ends_the_waking_day():
+    pieces = [span(20, "23:00", "01:30"), span(20, "02:10", "04:30"), span(20, "05:10", "07:00")]
+    assessment = morning(sleeps=[night(20)], tracker={"worn": worn(), "sleeps": [night(19), *pieces]})
+    assert "long_awake" not in codes(assessment)
+
+
+def test_a_nap_alone_adds_to_the_night_that_the_tracker_saw():
+    tracker = {"worn": worn(until="17:00"), "sleeps": [night(20)]}
+    assert result(case(20, "17:00", sleeps=[span(20, "14:00", "15:00")], tracker=tracker)).verdict == "fit"

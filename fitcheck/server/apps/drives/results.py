@@ -90,12 +90,8 @@ def _count_as_duty(drive: Drive) -> None:
 
     whole = span(0, drive.duration_s)
     silent = Drive.objects.filter(pk=drive.pk).values_list("no_signal", flat=True).first() or []
-    replace_duties(
-        drive.driver,
-        "drive",
-        whole,
-        without([whole], merged(span(start, end) for start, end in silent if end - start > LONG_SILENCE_S)),
-    )
+    unknown = merged(span(start_s, end_s) for start_s, end_s in silent if end_s - start_s > LONG_SILENCE_S)
+    replace_duties(drive.driver, "drive", whole, without([whole], unknown))
 
 
 def _lock(drive: Drive, *fields: str) -> dict[str, Any] | None:
