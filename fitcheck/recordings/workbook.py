@@ -29,7 +29,8 @@ CHUNK_BYTES = 2**14
 MAX_FORMAT_LENGTH = 256  # Excel allows 255 characters
 # Stand-ins for the built-in formats that show a date, a time or a duration (section 18.8.30).
 BUILT_IN_FORMATS = {
-    **{str(number): "yyyy" for number in (*range(14, 18), 22, *range(27, 37), *range(50, 59))},
+    **{str(number): "yyyy" for number in (*range(14, 18), *range(27, 37), *range(50, 59))},
+    "22": "yyyy h:mm",
     **{str(number): "h:mm" for number in (*range(18, 22), 45, 47)},
     "46": "[h]:mm",
 }

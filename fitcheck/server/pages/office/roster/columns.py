@@ -99,6 +99,10 @@ def guess_layout(sheet: Sheet) -> Layout:
     return Layout(0, {}) if is_data else best
 
 
+def guess_header_row(sheet: Sheet) -> int:
+    return guess_layout(sheet).header_row
+
+
 def likeliest_sheet(sheets: Sequence[Sheet]) -> int:
     """The first with staff numbers and names: "Leavers" and "Notes" usually come after the roster."""
     return next((index for index, sheet in enumerate(sheets) if guess_layout(sheet).complete), 0)

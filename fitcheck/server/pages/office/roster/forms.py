@@ -4,7 +4,8 @@ The server keeps nothing between the two: an HR file can hold pay and addresses.
 travel in the preview's form, signed so that their limits need no second check.
 """
 
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any, ClassVar
 
 from django import forms
 from django.core import signing
@@ -13,7 +14,8 @@ from django.utils.translation import gettext_lazy as _
 
 from fitcheck.server.apps.fleets.access import depots_for
 from fitcheck.server.apps.fleets.models import User
-from fitcheck.server.pages.office.roster.columns import Layout, guess_columns, guess_layout, likeliest_sheet
+from fitcheck.server.pages.office.roster import columns as guesses
+from fitcheck.server.pages.office.roster.columns import Layout
 from fitcheck.server.pages.office.roster.plan import Options, Pins
 from fitcheck.server.pages.office.roster.reading import read_sheets
 from fitcheck.server.pages.office.roster.sheet import MAX_BYTES, RosterError, Sheet, too_large
@@ -88,29 +90,31 @@ class UploadForm(forms.Form):
         return self.cleaned_data
 
 
-class ChoicesForm(forms.Form):
+class ColumnsForm(forms.Form):
     """Always bound: what was not chosen yet is guessed, and guessed anew for another sheet or heading row."""
 
     header_row = forms.IntegerField(label=_("Headings are in row"), help_text=_("0 if none."), min_value=0)
     guessed_for = forms.CharField(widget=forms.HiddenInput)
-    pins = forms.ChoiceField(label=_("Make PINs for"), choices=Pins.choices)
-    create_depots = forms.BooleanField(label=_("Create missing depots"), required=False)
 
-    def __init__(self, user: User, sheets: list[Sheet], posted: QueryDict | None = None) -> None:
-        depots = depots_for(user)
-        defaults = {"default_depot": depots.first(), "pins": Pins.MISSING, "create_depots": True}
-        data: dict[str, Any] = posted.dict() if posted else defaults
+    # What each kind of import supplies.
+    labels: ClassVar[Mapping[str, Any]]
+    option_names: ClassVar[tuple[str, ...]]
+    guess_columns: Callable[[Sequence[str]], dict[str, int]]
+    guess_header_row: Callable[[Sheet], int]
+    likeliest_sheet: Callable[[Sequence[Sheet]], int]
+
+    def __init__(self, sheets: list[Sheet], data: dict[str, Any]) -> None:
         indexes = {str(index): index for index in range(len(sheets))}
-        index = indexes[data["sheet"]] if data.get("sheet") in indexes else likeliest_sheet(sheets)
+        index = indexes[data["sheet"]] if data.get("sheet") in indexes else self.likeliest_sheet(sheets)
         self.chosen_sheet = sheet = sheets[index]
         old_sheet, _colon, old_row = data.get("guessed_for", "").partition(":")
         row = data.get("header_row", "")
         same_sheet = old_sheet == str(index) and row.isdecimal() and len(row) < 10
-        number = int(row) if same_sheet else guess_layout(sheet).header_row
+        number = int(row) if same_sheet else self.guess_header_row(sheet)
         header = sheet.rows.get(number, [])
         if not same_sheet or str(number) != old_row:
-            guessed = guess_columns(header)
-            data |= {name: guessed.get(name, "") for name in LABELS}
+            guessed = self.guess_columns(header)
+            data |= {name: guessed.get(name, "") for name in self.labels}
         super().__init__(data | {"sheet": index, "header_row": number, "guessed_for": f"{index}:{number}"})
         self.fields["sheet"] = forms.TypedChoiceField(
             label=_("Sheet"),
@@ -118,13 +122,10 @@ class ChoicesForm(forms.Form):
             choices=[(position, each.name) for position, each in enumerate(sheets)],
             widget=forms.Select if len(sheets) > 1 else forms.HiddenInput,
         )
-        self.fields["default_depot"] = forms.ModelChoiceField(
-            depots, label=_("Default depot"), help_text=_("For new drivers without one."), empty_label=None
-        )
         width = max(map(len, sheet.rows.values()))
         examples = header or max(sheet.rows.values(), key=len)
         columns = [("", _("Not imported")), *((at, _column_name(at, examples)) for at in range(width))]
-        for name, label in LABELS.items():
+        for name, label in self.labels.items():
             self.fields[name] = forms.TypedChoiceField(
                 label=label, choices=columns, coerce=int, empty_value=None, required=False
             )
@@ -132,22 +133,49 @@ class ChoicesForm(forms.Form):
     def clean(self) -> dict[str, Any]:
         if not self.errors:
             chosen = self.cleaned_data
-            columns = {name: chosen[name] for name in LABELS if chosen[name] is not None}
+            columns = {name: chosen[name] for name in self.labels if chosen[name] is not None}
             self.layout = Layout(chosen["header_row"], columns)
-            self.options = Options(chosen["default_depot"], chosen["create_depots"], chosen["pins"])
+            self.read_choices(self.layout)
             if "external_id" not in columns:
                 self.add_error("external_id", _("Choose the column that has the staff numbers."))
         return self.cleaned_data
 
+    def read_choices(self, layout: Layout) -> None:
+        """Take the options from the valid form."""
+        raise NotImplementedError
+
     def chosen_columns(self) -> list[str]:
-        return [str(LABELS[name]) for name in self.layout.columns]
+        return [str(self.labels[name]) for name in self.layout.columns]
 
     def column_fields(self) -> list[forms.BoundField]:
-        return [self[name] for name in LABELS]
+        return [self[name] for name in self.labels]
 
     def option_fields(self) -> list[forms.BoundField]:
-        names = ["sheet", "header_row", "default_depot", "pins", "create_depots"]
+        names = ["sheet", "header_row", *self.option_names]
         return [self[name] for name in names if not self[name].is_hidden]
+
+
+class ChoicesForm(ColumnsForm):
+    labels = LABELS
+    option_names = ("default_depot", "pins", "create_depots")
+    guess_columns = staticmethod(guesses.guess_columns)
+    guess_header_row = staticmethod(guesses.guess_header_row)
+    likeliest_sheet = staticmethod(guesses.likeliest_sheet)
+
+    pins = forms.ChoiceField(label=_("Make PINs for"), choices=Pins.choices)
+    create_depots = forms.BooleanField(label=_("Create missing depots"), required=False)
+
+    def __init__(self, user: User, sheets: list[Sheet], posted: QueryDict | None = None) -> None:
+        depots = depots_for(user)
+        defaults = {"default_depot": depots.first(), "pins": Pins.MISSING, "create_depots": True}
+        super().__init__(sheets, posted.dict() if posted else defaults)
+        self.fields["default_depot"] = forms.ModelChoiceField(
+            depots, label=_("Default depot"), help_text=_("For new drivers without one."), empty_label=None
+        )
+
+    def read_choices(self, layout: Layout) -> None:
+        chosen = self.cleaned_data
+        self.options = Options(chosen["default_depot"], chosen["create_depots"], chosen["pins"])
 
 
 def _column_name(index: int, row: list[str]) -> str:

@@ -34,7 +34,7 @@ def read_sheets(data: bytes, legacy_encoding: str = DEFAULT_LEGACY_ENCODING) -> 
     sheets = read_workbook(data) if data.startswith(ZIP_STARTS) else [_read_text(data, legacy_encoding)]
     sheets = [sheet for sheet in sheets if sheet.rows]
     if not sheets:
-        raise RosterError(_("The file has no rows. Export the roster again."))
+        raise RosterError(_("The file has no rows. Export it again."))
     return sheets
 
 

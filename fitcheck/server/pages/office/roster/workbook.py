@@ -27,6 +27,7 @@ from fitcheck.server.pages.office.roster.sheet import (
 )
 
 MAX_UNPACKED_BYTES = 32 * 2**20
+DAY_MIN = 24 * 60
 EXACT_BELOW = 1e15  # Excel keeps fifteen digits
 
 
@@ -89,8 +90,13 @@ def _format_number(number: float, number_format: str, epoch: date) -> str:
     if not abs(number) < EXACT_BELOW:
         return f"{number:E}"
     symbols = format_symbols(number_format)
-    if re.search("[yd]", symbols) and 0 < number < (date.max - epoch).days:
-        return (epoch + timedelta(days=int(number))).isoformat()
+    has_day, has_clock = re.search("[yd]", symbols), re.search("h|:mm", symbols)
+    if has_clock and 0 <= number < 2:  # a time alone, which a timetable may write as 25:30
+        return "{:02}:{:02}".format(*divmod(round(number * DAY_MIN), 60))
+    if (has_day or has_clock) and 0 < number < (date.max - epoch).days:
+        days, minutes = divmod(round(number * DAY_MIN), DAY_MIN)
+        clock = " {:02}:{:02}".format(*divmod(minutes, 60)) if has_clock or minutes else ""
+        return f"{epoch + timedelta(days=days)}{clock}"
     if not number.is_integer() or number < 0:
         return f"{number:.15g}"
     rest = f"{number:.0f}"
