@@ -10,7 +10,8 @@ def add_check(driver, at, outcome="fit", decided_after_s=(), **fields):
     at = datetime.fromisoformat(at)
     judged = outcome not in ("failed", "queued")
     place = {"fleet": driver.fleet, "depot": driver.depot, "driver": driver}
-    fields = {"kind": "pre_shift", "inputs": {}, "received_at": at, **place, **fields}
+    fields["inputs"] = {"driver": str(driver.pk), "at": at.isoformat(), **fields.get("inputs", {})}
+    fields = {"kind": "pre_shift", "received_at": at, **place, **fields}
     check = Check.objects.create(at=at, status="done" if judged else outcome, **fields)
     if judged:
         Verdict.objects.create(

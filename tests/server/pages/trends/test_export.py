@@ -1,8 +1,13 @@
 import csv
 import io
-from datetime import datetime
+from datetime import datetime, timedelta
 
+from django.utils import timezone
+
+from fitcheck.server.apps.checks.duties import record_duty
+from fitcheck.server.apps.checks.models import Check, LateConflict
 from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.pages.trends.export import REACTION_COLUMNS, REASON_COLUMNS, SLEEP_COLUMNS
 from tests.server.pages.trends.history import add_check, driver_in
 
 AT = "2026-03-02T05:00Z"
@@ -46,8 +51,28 @@ def test_a_row_holds_the_verdict_and_latest_decision_and_no_physiology(world):
             "decided_by": "Åsa",
             "decided_at_local": "2026-03-02 06:30:00",
             "decision_reason": 'Yard,\n"only"',
+            **dict.fromkeys(SLEEP_COLUMNS + REACTION_COLUMNS + REASON_COLUMNS, ""),
+            "abandoned": "0",
         }
     ]
+
+
+def test_sleep_reactions_and_reasons_are_the_last_columns(world):
+    at = timezone.now().replace(microsecond=0)
+    start = at - timedelta(hours=7)
+    record_duty(world.driver, start, start + timedelta(hours=2))
+    sleeps = [{"start": start.isoformat(), "end": (at - timedelta(hours=1)).isoformat()}]
+    check = world.assessed(recording=None, sleeps=sleeps, reaction_ms=[50, 300, 320, 400], false_starts=1)
+    LateConflict.objects.create(duty_check=check, reasons=[{"code": "short_rest", "text": "=1+1"}])
+    Check.objects.update(abandoned=True)
+    (row,) = exported(world, start="")
+    assert list(row).index("decision_reason") == 17
+    assert (row["sleep_reported_h"], row["sleep_counted_h"]) == ("6.0", "4.0")
+    assert row["sleep_times"].startswith(f"'{start.astimezone(world.depot.zone):%Y-%m-%d %H:%M} to ")
+    assert [row[name] for name in REACTION_COLUMNS] == ["3", "320", "2", ""]
+    assert "duty_conflict" in row["reason_codes"].split()
+    assert "the duty log shows 2 h" in row["reasons"]
+    assert (row["late_reasons"], row["abandoned"]) == ("'=1+1", "1")
 
 
 def test_a_real_estimate_is_exported_as_a_number(world):
