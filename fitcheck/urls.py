@@ -14,6 +14,7 @@ urlpatterns = [
     path("", include("fitcheck.server.pages.tablet.urls")),
     path("", include("fitcheck.server.pages.physiology.urls")),
     path("", include("fitcheck.server.pages.trends.urls")),
+    path("", include("fitcheck.server.pages.planning.urls")),
     path("fleet/", include("fitcheck.server.pages.office.urls")),
     path("", include("fitcheck.server.pages.audit.urls")),
     path("", include("fitcheck.server.pages.webhooks.urls")),

@@ -105,6 +105,12 @@ TRIES = [
     get("driver-download", {"driver", "reviewer"}, "driver"),
     get("trends", ANY_STAFF),
     get("export-checks", ANY_STAFF),
+    # Planning
+    get("planning", ANY_STAFF),
+    get("week", STAFF, "depot"),
+    get("patterns", STAFF, "depot"),
+    get("import-shifts", ANY_STAFF - {"reviewer", "foreign reviewer"}),
+    Try("get", "api:forecast", READ, body=SHIFT),
     # Drives
     get("driving", ANY_DRIVER),
     post("driving-start", {"driver", "colleague"}),  # the other fleet has it off

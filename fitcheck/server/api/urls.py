@@ -9,6 +9,7 @@ from fitcheck.server.api import (
     drives,
     duties,
     events,
+    forecasts,
     physiology,
     readiness,
     shifts,
@@ -27,6 +28,7 @@ urlpatterns = [
     # `path`, since a fleet's own ids, such as 2024/017, hold slashes.
     path("drivers/<path:driver>/readiness/", readiness.DriverReadiness.as_view(), name="readiness"),
     path("drivers/<path:driver>/", drivers.OneDriver.as_view(), name="driver"),
+    path("forecast/", forecasts.Forecast.as_view(), name="forecast"),
     path("shifts/", shifts.Shifts.as_view(), name="shifts"),
     path("shifts/<path:shift>/", shifts.OneShift.as_view(), name="shift"),
     path("duties/", duties.Duties.as_view(), name="duties"),

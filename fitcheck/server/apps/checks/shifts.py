@@ -19,14 +19,7 @@ def plan_shift(
     driver: Driver, start: datetime, end: datetime, external_id: str = "", *, shift: Shift | None = None
 ) -> Shift:
     """Create a shift, or give `shift` these values. A time without a zone is the depot's."""
-    if not driver.active:
-        raise RefusedError("driver", _("This driver is deactivated. Ask an admin."), "driver_inactive")
-    start, end = in_utc("start", start, driver), in_utc("end", end, driver)
-    if end <= start:
-        raise RefusedError("end", _("The shift must end after it starts."))
-    if end - start > LONGEST_SHIFT:
-        message = _("A shift lasts at most %(hours)d hours. Plan a longer trip as one shift a day.")
-        raise RefusedError("end", message % {"hours": LONGEST_SHIFT.total_seconds() // 3600})
+    start, end = checked_times(driver, start, end)
     shift = shift or Shift()
     if external_id != shift.external_id:
         check_external_id(external_id, Shift.objects.filter(fleet=driver.fleet_id).exclude(pk=shift.pk))
@@ -41,6 +34,19 @@ def plan_shift(
         message = _("Another shift already has this external id. Change that shift instead.")
         raise RefusedError("external_id", message, "duplicate") from error
     return shift
+
+
+def checked_times(driver: Driver, start: datetime, end: datetime) -> tuple[datetime, datetime]:
+    """In UTC. Refuses a shift that cannot be planned."""
+    if not driver.active:
+        raise RefusedError("driver", _("This driver is deactivated. Ask an admin."), "driver_inactive")
+    start, end = in_utc("start", start, driver), in_utc("end", end, driver)
+    if end <= start:
+        raise RefusedError("end", _("The shift must end after it starts."))
+    if end - start > LONGEST_SHIFT:
+        message = _("A shift lasts at most %(hours)d hours. Plan a longer trip as one shift a day.")
+        raise RefusedError("end", message % {"hours": LONGEST_SHIFT.total_seconds() // 3600})
+    return start, end
 
 
 @transaction.atomic

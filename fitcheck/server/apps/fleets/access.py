@@ -6,6 +6,8 @@ from django.http import HttpRequest
 
 from fitcheck.server.apps.fleets.models import Depot, Driver, Role, User
 
+PLANNERS = (Role.ADMIN, Role.MANAGER)
+
 
 def signed_in(request: HttpRequest, *roles: str) -> User:
     """The request's user, who must have one of `roles` if any are given."""
@@ -35,6 +37,10 @@ def sees_physiology(user: User, driver: Driver) -> bool:
 
 def may_decide(user: User) -> bool:
     return user.role in (Role.ADMIN, Role.MANAGER)
+
+
+def may_plan(user: User) -> bool:
+    return user.role in PLANNERS
 
 
 def may_change_baseline(user: User) -> bool:

@@ -1,0 +1,1 @@
+"""The week's forecast, the import of shifts, the actogram and patterns."""

@@ -1,0 +1,1 @@
+"""Importing planned shifts, on the roster's reader."""
