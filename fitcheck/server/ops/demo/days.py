@@ -30,6 +30,8 @@ NIGHTS = {
     "very_short": Night((2.8, 3.7), (7, 9), slowing=1.25),
     "loose_strap": Night((6.8, 8.4), (2, 4), noisy=True),
 }
+# Two drivers whose ordinary night is short, so that each depot has a pattern worth a talk.
+SHORT_SLEEPERS, SHORT_NIGHT = (10, 17), Night((5.6, 6.05), (3, 5))
 # Invented, so that the trends have something to show: early starts, Mondays and one worn strap.
 EARLY_BEFORE_H = 6
 WORN_STRAP_EVERY = 4  # every fourth driver uses the same tablet
@@ -74,7 +76,8 @@ def working_days(number: int, now: datetime, after: datetime | None) -> Iterator
             if not days_ago and number in RETESTED_TODAY:
                 first_at = at - RETEST_AFTER
                 yield first_at, _check(number, first_at, NIGHTS["loose_strap"], waveform, chance)
-            yield at, _check(number, at, NIGHTS[night], waveform, chance)
+            short = number in SHORT_SLEEPERS and night == "good"
+            yield at, _check(number, at, SHORT_NIGHT if short else NIGHTS[night], waveform, chance)
 
 
 def _night_odds(number: int, at: datetime) -> tuple[float, ...]:

@@ -15,6 +15,7 @@ from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.fleets.models import Driver, Fleet, Role, Sex, User
 from fitcheck.server.ops.demo.days import DECIDED_TODAY, working_days
 from fitcheck.server.ops.demo.drives import simulate_drives
+from fitcheck.server.ops.demo.logs import LATE_LOG_DRIVER, send_late_log, simulate_logs
 from fitcheck.server.ops.demo.shifts import plan_shifts
 from fitcheck.server.ops.demo.tablets import give_badge, tablet_at
 
@@ -112,7 +113,9 @@ def _prepare_login(fleet: Fleet, login: Login) -> None:
 def _simulate_checks(driver: Driver, number: int) -> None:
     now = timezone.localtime(timezone=driver.depot.zone)
     latest, tablet = driver.checks.first(), tablet_at(driver.depot, number)
-    for at, submission in working_days(number, now, latest.at + REST_BETWEEN_SHIFTS if latest else None):
+    days = list(working_days(number, now, latest.at + REST_BETWEEN_SHIFTS if latest else None))
+    simulate_logs(driver, number, days, now)
+    for at, submission in days:
         check, upload = intake.prepare(driver, replace(submission, tablet=tablet))
         check.received_at = at
         intake.store(check, upload, wake=False)
@@ -120,6 +123,8 @@ def _simulate_checks(driver: Driver, number: int) -> None:
             assess_check(claimed)
             if now - at > REST_BETWEEN_SHIFTS or number in DECIDED_TODAY:
                 _decide(claimed, Random(f"{number} {at}").lognormvariate(*LOG_WAIT_MIN))
+    if days and number == LATE_LOG_DRIVER:
+        send_late_log(driver)
 
 
 def _decide(check: Check, minutes_later: float) -> None:

@@ -3,11 +3,12 @@ from datetime import timedelta
 import pytest
 from django.utils import timezone
 
-from fitcheck.server.apps.checks.models import Check, Group, Outcome
+from fitcheck.server.apps.checks.models import Check, Duty, Group, LateConflict, Outcome, Shift, TrackerPeriod
 from fitcheck.server.apps.checks.readiness.store import readiness_of
 from fitcheck.server.apps.drives.models import Drive
 from fitcheck.server.apps.fleets.models import Depot, Fleet
 from fitcheck.server.ops.demo.fleet import NotADemoError, prepare_demo
+from fitcheck.server.pages.planning.week import load_week
 
 pytestmark = pytest.mark.slow
 
@@ -18,6 +19,9 @@ def test_each_depot_shows_every_verdict_and_group(db, monkeypatch):
     for depot in Depot.objects.all():
         assert {row.outcome for row in readiness_of(depot.drivers.all()) if row.outcome} == set(Outcome)
         assert {row.group for row in readiness_of(depot.drivers.all())} == set(Group)
+        week = load_week(depot, None, "")
+        assert any(day.risks["high"] for day in week.days)
+    assert LateConflict.objects.filter(duty_check__driver__external_id="0014").count() == 1
 
 
 def test_the_history_is_marked_as_simulated_and_a_restart_adds_nothing(db):
@@ -29,9 +33,11 @@ def test_the_history_is_marked_as_simulated_and_a_restart_adds_nothing(db):
     assert drive.episodes.exists()
     assert drive.duty_check
 
-    before = Check.objects.count(), Drive.objects.count()
+    tables = Check, Drive, Shift, Duty, TrackerPeriod
+    before = [table.objects.count() for table in tables]
+    assert all(before)
     prepare_demo(drivers=6)
-    assert (Check.objects.count(), Drive.objects.count()) == before
+    assert [table.objects.count() for table in tables] == before
 
 
 def test_simulated_data_never_enters_a_real_fleet_named_demo(db):
