@@ -12,11 +12,14 @@ from fitcheck.recordings.table import Table
 # Averaged heart rates fall in this range; intervals in seconds lie below it, in milliseconds above.
 BPM = (25.0, 240.0)
 STATED_RATE = re.compile(
-    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|abtastrate)\W{0,4}(?:hz\W{0,4})?(\d+(?:[.,]\d+)?) ?(khz)?",
+    r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|abtastrate)\W{0,4} {0,40}(?:hz\W{0,4})?"
+    r"(\d+(?:[.,]\d+)?(?:e\+?0?\d\b)?) ?(khz)?",
     re.IGNORECASE,
 )
 NUMERIC = re.compile(rb"[-+]?[.,]?\d")
-# Unnamed columns further right than this are not converted to see whether they are a clock.
+# Unix time from 2001 to 2033, in seconds, milliseconds, microseconds or nanoseconds.
+UNIX_TIME = re.compile(rb"1\d{9}(\d{3}){0,3}([.,]\d*)?")
+# Other unnamed columns further right than this are not converted to see whether they are a clock.
 LEADING_COLUMNS = 3
 
 
@@ -30,7 +33,7 @@ def roles_of(table: Table) -> list[Role]:
             roles[column] = "other"
         elif role == "unknown" and sample[-1].count(b":"):
             roles[column] = "time"
-        elif role == "unknown" and table.width > 1 and column < LEADING_COLUMNS:
+        elif role == "unknown" and table.width > 1 and (column < LEADING_COLUMNS or _is_unix(sample)):
             if np.isnan(values := table.numbers(column)).all():
                 roles[column] = "other"
             elif rises(values):
@@ -38,6 +41,10 @@ def roles_of(table: Table) -> list[Role]:
         elif role == "time" and table.width == 1 and not rises(table.numbers(column)):
             roles[column] = "unknown"  # a bare unit, "ms", above a list of intervals
     return roles
+
+
+def _is_unix(sample: list[bytes]) -> bool:
+    return all(UNIX_TIME.fullmatch(cell) for cell in sample)
 
 
 def rises(values: Floats) -> bool:

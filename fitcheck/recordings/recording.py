@@ -65,6 +65,8 @@ class Recording:
     started_s: float | None = None  # time zero on the device's wall clock, in seconds since 1970
     synchronous: bool = True  # False when the ECG and the PPG share only a phone's clock
     dated_s: float | None = None  # like `started_s`, but only good enough to tell the day
+    rate_given: bool = False  # the sample rate is the user's word, which the file does not confirm
+    channel_guessed: bool = False  # one of several channels, none of them named as a heart signal
 
     @property
     def signals(self) -> tuple[Signal, ...]:

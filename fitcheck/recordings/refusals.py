@@ -58,6 +58,14 @@ def needs_rate() -> UnreadableError:
     )
 
 
+def rounded_times() -> UnreadableError:
+    return UnreadableError(
+        "needs_rate",
+        "The file's times are rounded so far that they no longer tell the samples apart, as happens when a "
+        "spreadsheet saves them. Give the sample rate in Hz, or use the file as the device wrote it.",
+    )
+
+
 def bad_rate(rate_hz: float) -> UnreadableError:
     return UnreadableError(
         "unsupported_rate",

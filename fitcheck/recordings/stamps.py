@@ -1,9 +1,12 @@
 """Which of a table's time columns to believe, and in what unit."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fitcheck.arrays import Floats
 from fitcheck.recordings import channels, columns, labels, refusals, timeline
+from fitcheck.recordings.assembly import RATE_TOLERANCE
 from fitcheck.recordings.clock import moment_s
 from fitcheck.recordings.intervals import infer_unit_ms
 from fitcheck.recordings.labels import Role
@@ -11,26 +14,63 @@ from fitcheck.recordings.recording import Hints, UnreadableError
 from fitcheck.recordings.table import Table
 from fitcheck.recordings.timeline import Timeline
 
+# A camera or a busy logger runs this far under its nominal rate, and its own clock knows better.
+MEASURED_RATE_TOLERANCE = 0.1
+
 
 def sample_timeline(table: Table, roles: list[Role], hints: Hints) -> Timeline:
     """By the file's times, else by the rate it states, else by the rate given. Never by a default."""
     stated_hz = columns.stated_rate_hz(table, roles)
     clocks = [column for column, role in enumerate(roles) if role == "time"][: channels.MAX_INSPECTED]
-    # A sensor's own count is finer and steadier than the date-time at which a phone received it.
-    clocks.sort(
-        key=lambda column: any(b":" in cell for cell in table.sample(column)[:3]) if clocks[1:] else 0
-    )
-    refusal = refusals.needs_rate()
+    if len(clocks) > 1:
+        clocks.sort(key=lambda column: _doubt(table, column))
+    is_rounded = bool(clocks) and all(_is_rounded(table, column) for column in clocks)
+    refusal = refusals.rounded_times() if is_rounded else refusals.needs_rate()
     for column in clocks:
         time_s = _time_s(table, column, stated_hz or hints.rate_hz)
+        # Row numbers have no rate of their own.
+        counts_rows = time_s is not None and not stated_hz and _counts_rows(table, column)
         try:
             if time_s is not None and (found := timeline.from_times(time_s)):
-                return found
+                return replace(found, given=counts_rows)
         except UnreadableError as error:
             refusal = error
     if rate_hz := stated_hz or hints.rate_hz:
-        return Timeline(timeline.checked_rate(rate_hz))
+        return Timeline(timeline.checked_rate(rate_hz), given=not stated_hz)
     raise refusal
+
+
+def at_given_rate(grid: Timeline, hints: Hints) -> Timeline:
+    """Let the user's rate win where the file really disagrees: loggers invent stamps from a wrong rate."""
+    tolerance = MEASURED_RATE_TOLERANCE if grid.measured else RATE_TOLERANCE
+    if not hints.rate_hz or abs(hints.rate_hz / grid.rate_hz - 1) <= tolerance:
+        return grid
+    note = (
+        f"The rate that was given, {hints.rate_hz:g} Hz, was used instead of the file's own, "
+        f"{grid.rate_hz:.5g} Hz. Leave the rate out if the file is right."
+    )
+    if grid.uneven is not None:
+        return Timeline(hints.rate_hz, notes=(note,), given=True)
+    return replace(grid, rate_hz=hints.rate_hz, notes=(*grid.notes, note), given=True)
+
+
+def _doubt(table: Table, column: int) -> int:
+    """A sensor's named count is steadier than a phone's date-time. An unnamed one may count packets."""
+    if any(b":" in cell for cell in table.sample(column)[:3]):
+        return 1
+    return 0 if labels.role_of(table.names[column]) == "time" or started_s(table, column) else 2
+
+
+def _is_rounded(table: Table, column: int) -> bool:
+    """Whether cells from all over the column are mostly the same, as in 1.62E+12 or 13:58."""
+    sample = table.sample(column)
+    return len(sample) > 4 * len(set(sample))
+
+
+def _counts_rows(table: Table, column: int) -> bool:
+    if labels.seconds_per_unit(table.names[column]) or b":" in b"".join(table.sample(column)):
+        return False
+    return timeline.typical_step(table.numbers(column)) == 1 and not started_s(table, column)
 
 
 def _time_s(table: Table, column: int, rate_hz: float | None) -> Floats | None:

@@ -1,12 +1,12 @@
 """Timestamped rows to evenly spaced samples, with gaps as NaN."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from fitcheck.arrays import Floats, Mask
-from fitcheck.recordings import refusals
+from fitcheck.arrays import Floats
+from fitcheck.recordings import arrivals, refusals
 from fitcheck.recordings.limits import MAX_RATE_HZ, MAX_SAMPLES, MIN_RATE_HZ
 from fitcheck.recordings.recording import Waveform
 
@@ -14,8 +14,10 @@ from fitcheck.recordings.recording import Waveform
 TINY_HOLE_S = 0.02
 # A camera may skip frames for this long and still trace the pulse.
 UNEVEN_GAP_S = 0.25
-# Stamps that a computer gave on arrival can be this late without any sample being lost.
+# A stamp can step back by this much without the clock having been set.
 ARRIVAL_JITTER_S = 0.1
+# Stamps that repeat, and stay within this many samples of a steady clock, were only rounded.
+ROUNDED_PERIODS = 1.5
 # What stands in for a gap of unknown length, or for one too long to keep in memory.
 TOKEN_GAP_S = 5.0
 # Gaps are kept at full length until they make a signal this much longer than its samples.
@@ -35,6 +37,8 @@ class Timeline:
     slots: NDArray[np.intp] | None = None  # None if the rows are the samples
     uneven: Floats | None = None  # in samples; for rows that must be interpolated
     notes: tuple[str, ...] = ()
+    measured: bool = False  # the stamps jitter, so a real clock gave them and not a formula
+    given: bool = False  # the rate is the user's word
 
     def waveform(self, values: Floats) -> Waveform:
         if self.uneven is not None:
@@ -89,10 +93,13 @@ def from_times(time_s: Floats) -> Timeline | None:
     if rate_hz := _even_rate(time_s, np.arange(len(time_s))):
         return Timeline(checked_rate(rate_hz))
 
+    if (ends := arrivals.packet_ends(steps, period_s)) is not None:
+        if rate_hz := _even_rate(time_s, np.arange(len(time_s)), ROUNDED_PERIODS):
+            return Timeline(checked_rate(rate_hz))
+        steady = arrivals.steady_rows(steps, ends, TOKEN_GAP_S)
+        return replace(place(*steady), measured=True) if steady else None
     # A clock that was set back hides how long the pause was.
     steps[steps < -max(ARRIVAL_JITTER_S, 2 * period_s)] = TOKEN_GAP_S
-    if np.mean(steps == 0) > 0.05 or np.mean(steps < period_s / 4) > 0.4:
-        return _from_arrivals(steps, period_s)
     usual_s = float(np.median(steps))
     is_usual = np.abs(steps - usual_s) < 0.55 * usual_s
     period_s = float(steps[is_usual].mean()) if is_usual.any() else period_s
@@ -126,47 +133,14 @@ def _fill_stamps(time_s: Floats) -> Floats:
     return np.interp(rows, known, time_s[known]) + beyond * np.median(np.diff(time_s[known]) / np.diff(known))
 
 
-def _even_rate(time_s: Floats, slots: np.ndarray) -> float | None:
+def _even_rate(time_s: Floats, slots: np.ndarray, periods: float = 0.9) -> float | None:
     """The least-squares rate, if it accounts for every stamp to within rounding."""
     centred, elapsed_s = slots - slots.mean(), time_s - time_s[0]
     period_s = float((centred * elapsed_s).sum() / (centred * centred).sum())
     error_s = elapsed_s - centred * period_s
     # One lost sample shifts the later stamps by a whole period.
-    is_even = period_s > 0 and np.ptp(error_s) < 0.9 * period_s
+    is_even = period_s > 0 and np.ptp(error_s) < periods * period_s
     return 1 / period_s if is_even else None
-
-
-def _from_arrivals(steps: Floats, period_s: float) -> Timeline | None:
-    """Stamps that repeat or bunch up were rounded, or given on arrival; the rows between gaps are even."""
-    ticks = steps[steps > period_s / 2]
-    if not len(ticks):
-        return None
-    tick_s = float(np.median(ticks))
-    is_gap = steps > max(1.75 * tick_s, tick_s + ARRIVAL_JITTER_S)
-    is_gap &= _lasting_delay(steps, is_gap) > max(tick_s, ARRIVAL_JITTER_S) / 2
-    time_s = _cumulative(steps)
-    # Fitted within the stretches between gaps, each about its own centre.
-    stretch = _cumulative(is_gap.astype(float)).astype(np.intp)
-    rows = np.arange(len(time_s))
-    mid_row, mid_s = (np.bincount(stretch, values) / np.bincount(stretch) for values in (rows, time_s))
-    centred = rows - mid_row[stretch]
-    rate_hz = float((centred * centred).sum() / (centred * (time_s - mid_s[stretch])).sum())
-    if not rate_hz > 0:
-        return None
-    advances = np.ones(len(steps))
-    advances[is_gap] += np.maximum(np.diff(mid_s) * rate_hz - np.diff(mid_row), 1)
-    return place(advances, rate_hz)
-
-
-def _lasting_delay(steps: Floats, is_gap: Mask) -> Floats:
-    """How far the stamps stay behind after each step. After a mere stall they catch up within a second."""
-    period_s = float(steps[~is_gap].mean())
-    delay_s = _cumulative(steps - period_s)
-    block = max(round(1 / period_s), 1) if period_s > 1 / MAX_RATE_HZ else 1
-    least = np.minimum.reduceat(delay_s, np.arange(0, len(delay_s), block))
-    blocks = np.arange(len(steps)) // block
-    lasting = least.take(blocks + 1, mode="clip") - least.take(blocks - 1, mode="clip")
-    return np.where(blocks == len(least) - 1, np.inf, lasting)
 
 
 def _from_uneven(steps: Floats, usual_s: float) -> Timeline:
@@ -174,7 +148,7 @@ def _from_uneven(steps: Floats, usual_s: float) -> Timeline:
     rate_hz = checked_rate(1 / steps[steps <= max(UNEVEN_GAP_S, 2.5 * usual_s)].mean())
     advances, notes = _bounded(steps * rate_hz, rate_hz)
     note = f"The samples were unevenly spaced, and were interpolated to {rate_hz:.4g} Hz."
-    return Timeline(rate_hz, uneven=_cumulative(advances), notes=(*notes, note))
+    return Timeline(rate_hz, uneven=_cumulative(advances), notes=(*notes, note), measured=True)
 
 
 def _bounded(advances: Floats, rate_hz: float) -> tuple[Floats, tuple[str, ...]]:

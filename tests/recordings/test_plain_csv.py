@@ -127,10 +127,11 @@ def test_a_rate_stated_in_the_file_is_used():
     assert read(csv("fs,ecg", ["250"] + [""] * (len(ECG) - 1), ECG)).sample_rate_hz == 250
 
 
-def test_the_files_times_win_over_a_given_rate_with_a_note():
+def test_a_given_rate_wins_with_a_note_only_where_the_times_really_disagree():
     recording = read(CLEAN.encode(), Hints(rate_hz=100))
-    assert recording.sample_rate_hz == 250
+    assert recording.sample_rate_hz == 100
     assert "250 Hz" in recording.notes[0]
+    assert read(CLEAN.encode(), Hints(rate_hz=248)).sample_rate_hz == 250
 
 
 @pytest.mark.parametrize(("name", "values", "signal"), [("hr", PPG, "ppg"), ("value", -ECG, "ecg")])

@@ -24,11 +24,15 @@ def read(source: Source, hints: Hints) -> Recording | None:
         is_described = hints.signal or hints.rate_hz
         if not {"unknown", "bpm"} & set(roles) or (len(table) < MIN_UNNAMED_ROWS and not is_described):
             return None
-    grid = stamps.sample_timeline(table, roles, hints)
+    grid = stamps.at_given_rate(stamps.sample_timeline(table, roles, hints), hints)
     usable = [column for column, role in enumerate(roles) if hints.channel or role not in NOT_SIGNALS]
     choice = channels.choose(table.names, usable, lambda column: grid.waveform(table.numbers(column)), hints)
     found = assembly.of_waves("plain_csv", choice.waves, hints, table.notes + grid.notes + choice.notes)
-    return replace(found, dated_s=stamps.dated_s(table, roles))
+    is_named = hints.channel or {"ecg", "ppg", "light"} & set(roles)
+    guessed = not is_named and roles.count("unknown") > 1
+    return replace(
+        found, dated_s=stamps.dated_s(table, roles), rate_given=grid.given, channel_guessed=guessed
+    )
 
 
 def _holds_only_bpm(table: Table, roles: list[Role], hints: Hints) -> bool:
