@@ -5,7 +5,7 @@ from typing import Literal
 import numpy as np
 
 from fitcheck.arrays import Floats, Mask
-from fitcheck.recordings import refusals
+from fitcheck.recordings import polling, refusals
 from fitcheck.recordings.limits import MAX_INTERVALS
 from fitcheck.recordings.recording import Intervals, UnreadableError
 
@@ -28,8 +28,17 @@ ARRIVAL_GAP_S = 1.2
 BATCH_BEATS = 15
 # Bluetooth counts intervals in 1/1024 s.
 BLUETOOTH_TICK_MS = 1000 / 1024
-# Intervals cannot add up to much more time than went by, unless they were repeated on a fixed grid.
-MAX_OVERRUN = 1.2
+# Where a point marks thousands, a spreadsheet reads 1.114 as 1114, and leaves 0.950 as it is.
+MIXED_UNITS = "Mixed units were all read as seconds: a spreadsheet may have turned 1.114 into 1114."
+
+
+def in_one_unit(values: Floats) -> Floats:
+    """Seconds again, if those from 1.000 up have lost their decimal point; otherwise the same array."""
+    whole = values % 1 == 0
+    in_seconds = (values >= MEDIAN_MS[0] / 1000) & (values <= MEDIAN_MS[1] / 1000) & ~whole
+    grown = (values >= 1000) & (values < 9999) & whole
+    is_mixed = in_seconds.any() and grown.any() and (in_seconds | grown).sum() > 0.95 * (values > 0).sum()
+    return np.where(grown, values / 1000, values) if is_mixed else values
 
 
 def infer_unit_ms(values: Floats) -> float | None:
@@ -55,6 +64,7 @@ def build_intervals(
     """
     if len(values) > MAX_INTERVALS:
         raise refusals.too_large(f"{MAX_INTERVALS:,} intervals")
+    written, values = values, in_one_unit(values)
     unit_ms = infer_unit_ms(values)
     if unit_ms is None:
         raise UnreadableError(
@@ -63,12 +73,16 @@ def build_intervals(
             "intervals, or, for an ECG or a pulse wave, give the kind of signal and the sample rate.",
         )
     notes = [] if unit_ms == 1 else [f"Intervals were read as {UNITS_MS[unit_ms]}."]
+    if values is not written:
+        notes = [MIXED_UNITS]
     rows = np.flatnonzero((values * unit_ms >= 1) & (values * unit_ms < LONGEST_MS))
     rr_ms = np.round(values[rows] * unit_ms, 6)
     follows = np.concatenate(([False], np.diff(rows) == 1))
     gap_s = np.zeros(len(rows))
     if time_s is not None and np.count_nonzero(np.isfinite(time_s[rows])) > (1 if stamped else 2):
         stamps_s = _fill_stamps(time_s[rows], rr_ms)
+        if stamped != "ends":
+            polling.check_not_polled(rr_ms / 1000, stamps_s)
         if _is_in_bluetooth_ticks(rr_ms, stamps_s):
             rr_ms = rr_ms * BLUETOOTH_TICK_MS
             notes.append("Intervals were read as 1/1024 s, which matches the file's clock.")
@@ -112,8 +126,6 @@ def _find_gaps(rr_s: Floats, stamps_s: Floats, stamped: Stamped | None) -> tuple
     elif is_exact and not stamped:
         is_gap = excess_s > EXACT_GAP_S
     else:
-        if rr_s[1:].sum() > MAX_OVERRUN * steps_s[~set_back].sum() + 2 * ARRIVAL_GAP_S:
-            raise refusals.averaged_bpm()
         # A late packet is made up for by the next ones; a lost one delays all that follow.
         delay_s = np.concatenate(([0.0], np.cumsum(np.where(set_back, 0, excess_s))))
         lasting_s = np.diff(np.minimum.accumulate(delay_s[::-1])[::-1])
@@ -124,4 +136,5 @@ def _find_gaps(rr_s: Floats, stamps_s: Floats, stamped: Stamped | None) -> tuple
         undoes = is_gap & set_back[last_back] & (rows - last_back <= BATCH_BEATS)
         undoes &= np.abs(excess_s + excess_s[last_back]) < ARRIVAL_GAP_S
         is_gap[undoes] = set_back[last_back[undoes]] = False
+        polling.check_sum(rr_s, float(steps_s[~set_back].sum()), float(excess_s[is_gap].sum()))
     return np.where(is_gap, np.minimum(excess_s, LONGEST_MS / 1000), 0), is_gap | set_back

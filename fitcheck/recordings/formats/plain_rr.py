@@ -1,11 +1,13 @@
 """RR intervals as a list, or as a column of a table that has no waveform."""
 
+import re
+
 import numpy as np
 
 from fitcheck.arrays import Floats
-from fitcheck.recordings import columns, labels, refusals, stamps
+from fitcheck.recordings import beat_times, columns, labels, refusals, stamps
 from fitcheck.recordings.content import is_smooth, is_waveform
-from fitcheck.recordings.intervals import build_intervals, infer_unit_ms
+from fitcheck.recordings.intervals import build_intervals, in_one_unit, infer_unit_ms
 from fitcheck.recordings.labels import Role
 from fitcheck.recordings.recording import Hints, Recording
 from fitcheck.recordings.source import Source
@@ -16,6 +18,8 @@ from fitcheck.recordings.timeline import typical_step
 MIN_WAVEFORM_S = 10.0
 # Intervals stay within a factor of three of their median, but for artefacts.
 MIN_PLAUSIBLE_SHARE = 0.8
+# A unit that is a fraction of a second: "[s/256]", "(1/1024 s)".
+TICKS = re.compile(r"\b(?:s(?:ec)? ?/ ?|1 ?/ ?(?=\d+ ?s))([1-9]\d{1,4})(?!\d)", re.IGNORECASE)
 
 
 def read(source: Source, hints: Hints) -> Recording | None:
@@ -23,16 +27,24 @@ def read(source: Source, hints: Hints) -> Recording | None:
     if table is None or hints.signal in ("ecg", "ppg"):
         return None
     roles = source.roles
+    if beats := beat_times.read_beats(table, roles, hints):
+        return Recording(
+            "plain_rr", rr=beats[0], notes=table.notes + beats[1], dated_s=stamps.dated_s(table, roles)
+        )
     column = _interval_column(table, roles, hints)
     if column is None:
         return None
     values = table.numbers(column)
     if not np.isfinite(values).any():
         raise refusals.empty()
+    if ticks := TICKS.search(table.names[column]):
+        values = values * 1000 / int(ticks[1])
     if columns.is_bpm(values):
         raise refusals.averaged_bpm()
-    time_s = stamps.beat_times_s(table, roles, values)
+    time_s = stamps.beat_times_s(table, roles, in_one_unit(values))
     intervals, notes = build_intervals(values, time_s, optical=labels.is_optical(table.names[column]))
+    if ticks:
+        notes = (f"Intervals were read as 1/{ticks[1]} s, as the column's name says.", *notes)
     if roles[column] != "rr" and any(table.names) and not hints.signal:
         notes = (f"Column {column + 1} was read as intervals, going by its values.", *notes)
     return Recording(
@@ -68,6 +80,7 @@ def _interval_column(table: Table, roles: list[Role], hints: Hints) -> int | Non
 
 
 def _could_be_intervals(values: Floats) -> bool:
+    values = in_one_unit(values)
     if infer_unit_ms(values) is None or (len(values) > 10 and columns.rises(values)):
         return False
     ratios = values[values > 0] / np.median(values[values > 0])
