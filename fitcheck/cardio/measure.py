@@ -8,10 +8,14 @@ import numpy as np
 
 from fitcheck.arrays import Floats
 from fitcheck.cardio.ecg import Beats, find_beats
+from fitcheck.cardio.ecg.trace import MIN_RATE_HZ
+from fitcheck.cardio.file_first import file_first, rate_doubt
 from fitcheck.cardio.hrv import compute_hrv
 from fitcheck.cardio.hrv.features import SPECTRUM_S, SPREAD_S
 from fitcheck.cardio.measurements import Measurements, Quality
 from fitcheck.cardio.pulse import Pulses, find_pulses, pulse_problem, pulse_wave
+from fitcheck.cardio.pulse.trace import LOWEST_RATE_HZ
+from fitcheck.cardio.resolution import held_rate_hz, interval_tick_ms, supported
 from fitcheck.cardio.sources import Source, ecg_source, ppg_source, rr_source
 from fitcheck.recordings.recording import Recording
 
@@ -60,7 +64,8 @@ def _measure(recording: Recording) -> Measurements:
         intervals=source.intervals,
         normal=source.normal,
     )
-    if problem := source.problem:
+    if source.problem:
+        problem = file_first(source.problem, source, recording)
         return replace(measured, status="unusable", reason=problem.reason, message=problem.message)
 
     notes = [
@@ -78,7 +83,32 @@ def _measure(recording: Recording) -> Measurements:
             measured = replace(measured, pulse_wave=pulse_wave(pulses, source.window_s, r_peaks_s))
     if quality.clean_s < SPECTRUM_S:
         notes.append(SHORT)
-    return replace(measured, hrv=compute_hrv(source.intervals, source.normal), notes=tuple(notes))
+    if doubt := rate_doubt(source, recording):
+        notes.append(doubt)
+    hrv = compute_hrv(source.intervals, source.normal)
+    if coarse := _coarse_clock(source, recording):
+        tick_ms, cause = coarse
+        hrv, left_out = supported(hrv, tick_ms)
+        if left_out:
+            notes.append(f"{cause}. That is too coarse for {left_out}, which were left out.")
+        if source.signal == "ppg":
+            measured = replace(measured, pulse_wave=None)
+            notes.append("The pulse wave has too few new samples a second to measure its shape.")
+    return replace(measured, hrv=hrv, notes=tuple(notes))
+
+
+def _coarse_clock(source: Source, recording: Recording) -> tuple[float, str] | None:
+    """The step in ms to which the beats are timed, and why, if it is coarse enough to matter."""
+    wave, lowest_hz = (
+        (recording.ecg, MIN_RATE_HZ) if source.signal == "ecg" else (recording.ppg, LOWEST_RATE_HZ)
+    )
+    if source.signal == "rr" or wave is None:
+        tick_ms = interval_tick_ms(source.intervals.rr_ms[source.normal])
+        return (tick_ms, f"Every interval is a multiple of {tick_ms:.3g} ms") if tick_ms else None
+    rate_hz = held_rate_hz(wave, source.window_s)
+    if rate_hz is None or rate_hz >= lowest_hz:
+        return None
+    return 1000 / rate_hz, f"The sensor delivers only {rate_hz:.3g} new samples a second, and repeats each"
 
 
 def _sources(recording: Recording, beats: Beats | None, pulses: Pulses | None) -> Iterator[Source]:
