@@ -8,6 +8,7 @@ from typing import Any, cast
 
 from fitcheck.sleepiness import Case, CaseError
 from fitcheck.sleepiness.measured import Measured
+from fitcheck.typed import folded
 
 # What the decoder puts in place of bytes that it cannot read.
 UNDECODABLE = "\N{REPLACEMENT CHARACTER}"
@@ -20,6 +21,7 @@ class Line:
     at: Any = None
     case: Case | None = None
     error: str | None = None
+    ignored_keys: tuple[str, ...] = ()
 
 
 class UnreadableFileError(Exception):
@@ -58,7 +60,7 @@ def _read_line(number: int, text: str) -> Line:
         return Line(number, error=f"This is not JSON ({cause}). Write each case as one object on one line.")
     except (ValueError, RecursionError):
         return Line(number, error="This holds a number too long, or lists nested too deeply, to be a case.")
-    given = data if isinstance(data, dict) else {}
+    given = {folded(key): value for key, value in data.items()} | data if isinstance(data, dict) else {}
     driver, at = (
         value if isinstance(value := given.get(key), str | int) else None for key in ("driver", "at")
     )
@@ -71,7 +73,7 @@ def _read_line(number: int, text: str) -> Line:
         return Line(
             number, driver, at, error="A name holds letters in an unknown encoding. Save the file as UTF-8."
         )
-    return Line(number, driver, at, case)
+    return Line(number, driver, at, case, ignored_keys=tuple(Case.fields_of(data).ignored))
 
 
 def awaits_measuring(case: Case) -> bool:

@@ -30,5 +30,13 @@ def _read_setting(path: Path, what: str, build: Callable[[Any], Setting]) -> Set
         return build(json.loads(read_file(path)))
     except PolicyError as error:
         raise UnreadableFileError(f"{path}: {error}") from None
+    except json.JSONDecodeError as error:
+        cause = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
+        comma = error.doc[: error.pos].rstrip().endswith(",") and error.doc[error.pos : error.pos + 1] in (
+            "}",
+            "]",
+        )
+        advice = "Remove the comma before it" if comma else f"Check --{what}"
+        raise UnreadableFileError(f"{path} is not a FitCheck {what} in JSON: {cause}. {advice}.") from None
     except (ValueError, TypeError, AttributeError, KeyError, RecursionError):
         raise UnreadableFileError(f"{path} is not a FitCheck {what} in JSON. Check --{what}.") from None

@@ -45,7 +45,7 @@ def run(args: Namespace) -> int:
 def _for_programs(line: Line, result: Assessment | None) -> dict[str, Any]:
     heading = {"driver": line.driver, "at": line.at}
     if result:
-        return heading | result.to_json()
+        return heading | result.to_json() | ({"ignored_keys": line.ignored_keys} if line.ignored_keys else {})
     return (
         heading
         | dict.fromkeys(RESULT_KEYS)
@@ -58,4 +58,6 @@ def _for_people(line: Line, result: Assessment) -> str:
     if result.kss_estimate is not None:
         kss = f"KSS {result.kss_estimate:.1f} ({result.kss_low:.1f}-{result.kss_high:.1f})"
     reasons = "; ".join(reason.text.removesuffix(".") for reason in result.reasons)
+    if line.ignored_keys:
+        reasons += f" (ignored keys: {', '.join(line.ignored_keys)})"
     return f"{line.driver}  {line.at}  {result.verdict:<12}  {kss:<17}  {reasons}"

@@ -10,7 +10,7 @@ from zoneinfo import ZoneInfo
 
 from fitcheck.sleepiness.fields import CaseError, Fields, quoted
 from fitcheck.sleepiness.last_night import last_night_since
-from fitcheck.sleepiness.logs import logged_times, read_spans, read_tracker
+from fitcheck.sleepiness.logs import EDGES, logged_times, read_spans, read_tracker
 from fitcheck.sleepiness.measured import Measured
 from fitcheck.sleepiness.records import Record
 from fitcheck.sleepiness.sleeps import Sleep, Span, merged, without
@@ -18,6 +18,7 @@ from fitcheck.sleepiness.taps import ReactionTest, score_taps
 from fitcheck.sleepiness.three_process import SleepState, sleep_state
 from fitcheck.sleepiness.times import HOUR, hours, local, with_offset
 from fitcheck.sleepiness.tracker import Tracker, tracked_sleeps
+from fitcheck.typed import plain_id
 
 KINDS = ("pre_shift", "post_shift")
 SIGNALS = ("ecg", "ppg", "rr")
@@ -72,18 +73,17 @@ class Case(Record):
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        fields = Fields(data, CaseError, "case")
-        driver = _name(fields, "driver")
-        if driver is None:
+        fields = cls.fields_of(data)
+        driver, device = plain_id(_name(fields, "driver") or ""), fields.text("device")
+        if not driver:
             raise CaseError("driver", "This is required: the driver's id.")
         at = fields.required_time("at")
         sleeps = [_sleep(entry) for entry in fields.items("sleeps", MOST_SLEEPS)]
         shift_end, baseline_since = fields.time("shift_end"), fields.time("baseline_since")
 
-        named_zone = _named_zone(fields)
         sleep_times = sorted((t for sleep in sleeps for t in (sleep.start, sleep.end)), key=hours)
         others = (shift_end, baseline_since, *logged_times(fields))
-        zone = named_zone or _first_offset([at, *reversed(sleep_times), *others])
+        zone = named_zone(fields) or _first_offset([at, *reversed(sleep_times), *others])
         at = local(at, zone)
         kind = fields.choice("kind", KINDS) or "pre_shift"
         measurements = fields.get("measurements")
@@ -97,7 +97,7 @@ class Case(Record):
             reaction_ms=_reactions(fields),
             false_starts=fields.whole_number("false_starts", 0, MOST_REACTIONS) or 0,
             shift_end=shift_end and _checked_shift_end(with_offset(shift_end, zone), at, kind),
-            device=fields.text("device"),
+            device=device and plain_id(device),
             measurements=None if measurements is None else Measured.from_json(measurements),
             heart_exempt=fields.flag("heart_exempt"),
             baseline_since=baseline_since and with_offset(baseline_since, zone),
@@ -119,6 +119,10 @@ class Case(Record):
         )
 
     @classmethod
+    def fields_of(cls, data: Mapping[str, Any]) -> Fields:
+        return Fields(data, CaseError, "case", known=cls.__dataclass_fields__)
+
+    @classmethod
     def restore(cls, written: Mapping[str, Any], measurements: Any) -> Self:
         """A case that `to_json` wrote, which needs no second check. A history is read at every verdict."""
         values = dict(written)
@@ -129,6 +133,8 @@ class Case(Record):
             values[key] = _restored(values.get(key, ()))
         if "tracker" in values:
             values["tracker"] = Tracker(**{key: _restored(spans) for key, spans in values["tracker"].items()})
+        if "device" in values:
+            values["device"] = plain_id(values["device"])
         values["reaction_ms"] = tuple(values.get("reaction_ms", ()))
         values["measurements"] = None if measurements is None else Measured.from_json(measurements)
         return cls(**{key: value for key, value in values.items() if key in cls.__dataclass_fields__})
@@ -235,7 +241,7 @@ def _name(fields: Fields, key: str) -> str | None:
     return fields.text(key)
 
 
-def _named_zone(fields: Fields) -> ZoneInfo | None:
+def named_zone(fields: Fields) -> ZoneInfo | None:
     name = fields.text("time_zone")
     try:
         return ZoneInfo(name) if name else None
@@ -257,7 +263,7 @@ def _tracker(parent: Fields, zone: tzinfo | None) -> Tracker | None:
 
 
 def _sleep(entry: Any) -> Sleep:
-    fields = Fields(entry, CaseError, "sleeps", nested=True)
+    fields = Fields(entry, CaseError, "sleeps", nested=True, known=EDGES)
     return Sleep(fields.required_time("start"), fields.required_time("end"))
 
 

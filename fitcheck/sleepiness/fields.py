@@ -1,15 +1,15 @@
 """Checked access to the fields of a JSON object that a user wrote."""
 
 import re
-from collections.abc import Mapping, Sequence
-from datetime import date, datetime
+from collections.abc import Collection, Mapping, Sequence
+from datetime import datetime
 from typing import Any
+
+from fitcheck import typed
 
 # Times outside these years are typing mistakes or unset device clocks.
 FIRST_YEAR, LAST_YEAR = 1980, 2199
 LONGEST_TEXT = 1000
-# Forms and spreadsheets give numbers as text. Only the spelling that is the same everywhere is taken.
-_NUMBER_AS_TEXT = re.compile(r"-?[0-9]{1,12}(\.[0-9]{1,20})?")
 # Databases refuse a null character, and half of a surrogate pair has no encoding.
 UNSTORABLE = re.compile(r"[\x00\ud800-\udfff]")
 
@@ -47,12 +47,28 @@ def quoted(value: Any) -> str:
 class Fields:
     """Reads one object. Null and blank text count as absent. Errors in a nested object name its parent."""
 
-    def __init__(self, data: Any, error: type[FieldError], name: str, *, nested: bool = False) -> None:
+    def __init__(
+        self,
+        data: Any,
+        error: type[FieldError],
+        name: str,
+        *,
+        nested: bool = False,
+        known: Collection[str] = (),
+    ) -> None:
+        """With `known`, keys are matched to those as people type them, and the rest are left in `ignored`."""
         if not isinstance(data, Mapping):
             raise error(name, f"Expected an object with named fields, not {quoted(data)}.")
         self.data = data
         self._error = error
         self._parent = name if nested else None
+        self.ignored: list[str] = []
+        if known:
+            try:
+                names, self.ignored = typed.match_keys(data, known)
+            except typed.KeyMistakeError as mistake:
+                raise self.error(mistake.key, mistake.message) from None
+            self.data = {key: data[given] for key, given in names.items()}
 
     def error(self, key: str, message: str) -> FieldError:
         return self._error(self._parent, f"{key}: {message}") if self._parent else self._error(key, message)
@@ -73,12 +89,17 @@ class Fields:
 
     def choice(self, key: str, options: Sequence[str]) -> str | None:
         value = self.get(key)
-        if value is not None and value not in options:
-            raise self.error(key, f"Expected one of {', '.join(options)}, not {quoted(value)}.")
-        return value
+        if value is None or value in options:
+            return value
+        if chosen := typed.choice(value, options):
+            return chosen
+        raise self.error(key, f"Expected one of {', '.join(options)}, not {quoted(value)}.")
 
     def flag(self, key: str) -> bool:
         value = self.get(key)
+        value = (
+            {"true": True, "false": False}.get(value.casefold(), value) if isinstance(value, str) else value
+        )
         if value is not None and not isinstance(value, bool):
             raise self.error(key, f"Expected true or false, not {quoted(value)}.")
         return bool(value)
@@ -97,8 +118,8 @@ class Fields:
         # The usual case first: a stored history is read again at every check.
         if type(value) in (int, float) and low <= value <= high:
             return value
-        if isinstance(value, str) and _NUMBER_AS_TEXT.fullmatch(value.strip()):
-            value = float(value) if "." in value else int(value)
+        if isinstance(value, str) and (number := typed.number(value, key)) is not None:
+            value = number
         # NaN fails the comparison, as it should.
         if isinstance(value, bool) or not isinstance(value, int | float) or not low <= value <= high:
             raise self.error(key, f"Expected a number from {low:g} to {high:g}, not {quoted(value)}.")
@@ -118,8 +139,8 @@ class Fields:
         value = self.get(key)
         if value is None:
             return None
-        moment = value if isinstance(value, datetime) else _parse_time(value)
-        if moment is None:
+        moment = typed.moment(value) if isinstance(value, str) else value
+        if not isinstance(moment, datetime):
             raise self.error(key, f"Expected a date and time such as 2026-03-02T05:40, not {quoted(value)}.")
         if not FIRST_YEAR <= moment.year <= LAST_YEAR:
             raise self.error(key, f"The year {moment.year} cannot be right. Check the date.")
@@ -130,21 +151,3 @@ class Fields:
         if moment is None:
             raise self.error(key, "This is required: a date and time such as 2026-03-02T05:40.")
         return moment
-
-
-def _parse_time(value: Any) -> datetime | None:
-    if not isinstance(value, str) or (":" not in value and _is_bare_date(value)):
-        return None
-    try:
-        return datetime.fromisoformat(value.upper())
-    except ValueError:
-        return None
-
-
-def _is_bare_date(text: str) -> bool:
-    # Python would read it as midnight, and the hour of day changes the estimate.
-    try:
-        date.fromisoformat(text)
-    except ValueError:
-        return False
-    return True

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
+from fitcheck import typed
 from fitcheck.sleepiness.fields import Fields, PolicyError, quoted
 from fitcheck.sleepiness.records import Record
 
@@ -54,12 +55,11 @@ class Policy(Record):
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> Self:
-        fields = Fields(data, PolicyError, "policy")
         known = cls().to_json()
-        for key in fields.data:
-            # A misspelt rule that was ignored would leave the fleet on a default it did not choose.
-            if key not in known:
-                raise PolicyError(str(key), f"There is no such setting. Choose from {', '.join(known)}.")
+        fields = Fields(data, PolicyError, "policy", known=known)
+        # A misspelt rule that was ignored would leave the fleet on a default it did not choose.
+        if fields.ignored:
+            raise PolicyError(fields.ignored[0], f"There is no such setting. Choose from {', '.join(known)}.")
         given: dict[str, Any] = {key: fields.number(key, *limits) for key, limits in _RANGES.items()}
         given |= {key: fields.flag(key) for key in _SWITCHES if fields.get(key) is not None}
         given |= {
@@ -88,8 +88,9 @@ class Policy(Record):
 
 
 def _some_of(fields: Fields, key: str, choices: tuple[str, ...]) -> tuple[str, ...]:
-    chosen = fields.items(key, 2 * len(choices))
-    for each in chosen:
-        if each not in choices:
+    chosen = []
+    for each in fields.items(key, 2 * len(choices)):
+        chosen.append(typed.choice(each, choices))
+        if chosen[-1] is None:
             raise PolicyError(key, f"Expected any of {', '.join(choices)}, not {quoted(each)}.")
     return tuple(each for each in choices if each in chosen)

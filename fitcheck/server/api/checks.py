@@ -19,7 +19,7 @@ from fitcheck.server.api.fields import (
     SpansField,
     hints_in,
 )
-from fitcheck.server.api.filters import DriverFilter, MomentFilter
+from fitcheck.server.api.filters import ChoiceFilter, DriverFilter, MomentFilter
 from fitcheck.server.api.idempotency import once, replay
 from fitcheck.server.api.lookups import named_driver
 from fitcheck.server.api.views import ApiView, ListView, cached_serializer
@@ -120,9 +120,9 @@ def check_json(check: Check) -> dict[str, Any]:
 class CheckFilters(django_filters.FilterSet):
     driver = DriverFilter()
     depot = django_filters.UUIDFilter("depot_id")
-    kind = django_filters.ChoiceFilter(choices=Kind.choices)
-    status = django_filters.ChoiceFilter(choices=Status.choices)
-    verdict = django_filters.ChoiceFilter("verdict__outcome", choices=Outcome.choices)
+    kind = ChoiceFilter(choices=Kind.choices)
+    status = ChoiceFilter(choices=Status.choices)
+    verdict = ChoiceFilter("verdict__outcome", choices=Outcome.choices)
     since = MomentFilter("at", "gte", help_text="Taken at or after this.")
     before = MomentFilter("at", "lt", help_text="Taken before this.")
 
@@ -156,7 +156,7 @@ class Checks(ListView):
     )
     def post(self, request: Request) -> Response:
         """Any of a recording, sleep times, a reaction test and the driver's own rating."""
-        fields = cached_serializer(NewCheckSerializer).run_validation(request.data)
+        fields = cached_serializer(NewCheckSerializer).run_validation(self.tidied_body(NewCheckSerializer))
         # Replay before validating the driver, who may have been deactivated since the first try.
         if earlier := replay(request):
             return earlier

@@ -19,7 +19,7 @@ from fitcheck.server.api.drive_serializers import (
     ReceiptSerializer,
 )
 from fitcheck.server.api.fields import hints_in
-from fitcheck.server.api.filters import DriverFilter, MomentFilter
+from fitcheck.server.api.filters import ChoiceFilter, DriverFilter, MomentFilter
 from fitcheck.server.api.lookups import named_driver
 from fitcheck.server.api.schema import Schema
 from fitcheck.server.api.views import ApiView, ListView, cached_serializer
@@ -42,7 +42,7 @@ class Experimental(Schema):
 class DriveFilters(django_filters.FilterSet):
     driver = DriverFilter()
     depot = django_filters.UUIDFilter("depot_id")
-    status = django_filters.ChoiceFilter(choices=DriveStatus.choices)
+    status = ChoiceFilter(choices=DriveStatus.choices)
     since = MomentFilter("started_at", "gte", help_text="Started at or after this.")
     before = MomentFilter("started_at", "lt", help_text="Started before this.")
 
@@ -106,7 +106,7 @@ class Chunks(ApiView):
         """Chunks count from 0, and may come in any order. A repeat answers 200 and changes nothing."""
         found = get_object_or_404(self.fleet.drives.select_related("driver").defer(*BULKY), pk=drive)
         found.driver.fleet = self.fleet  # saves a query on the busiest route
-        fields = cached_serializer(ChunkSerializer).run_validation(request.data)
+        fields = cached_serializer(ChunkSerializer).run_validation(self.tidied_body(ChunkSerializer))
         new = intake.add_chunk(found, **fields)
         receipt = {"number": fields["number"], "drowsy": found.episodes.filter(end_s=None).exists()}
         return Response(cached_serializer(ReceiptSerializer).to_representation(receipt), 201 if new else 200)

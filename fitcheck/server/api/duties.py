@@ -8,7 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fitcheck.server.api.fields import LocalTimeField, driver_reference, with_external_id
+from fitcheck.server.api.fields import LocalTimeField, ZonedSerializer, driver_reference, with_external_id
 from fitcheck.server.api.idempotency import once
 from fitcheck.server.api.lookups import find, find_or_404, named_driver
 from fitcheck.server.api.shifts import ShiftFilters
@@ -19,7 +19,7 @@ from fitcheck.server.apps.fleets.models import Fleet
 from fitcheck.server.apps.fleets.uniqueness import fleet_lock
 
 
-class NewDutySerializer(serializers.Serializer[Any]):
+class NewDutySerializer(ZonedSerializer):
     """A time at work or at the wheel. Leave out rests, and time in the sleeper berth."""
 
     driver = driver_reference()

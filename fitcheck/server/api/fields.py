@@ -7,7 +7,9 @@ from typing import Any
 from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
+from fitcheck import typed
 from fitcheck.recordings import Hints
+from fitcheck.server.apps.checks.sent_logs import zone_in
 from fitcheck.server.apps.errors import RefusedError
 
 LOCAL_TIME = "ISO 8601, such as 2026-03-02T05:40. Without an offset it is the depot's time."
@@ -22,7 +24,23 @@ def driver_reference() -> serializers.CharField:
     return serializers.CharField(max_length=100, help_text="FitCheck's id, or your `external_id`.")
 
 
-class RecordingSerializer(serializers.Serializer[Any]):
+class ZonedSerializer(serializers.Serializer[Any]):
+    time_zone = serializers.CharField(
+        required=False,
+        allow_null=True,
+        allow_blank=True,
+        help_text="An IANA name, for the times without an offset. By default the depot's.",
+    )
+
+    def validate(self, fields: dict[str, Any]) -> dict[str, Any]:
+        zone = zone_in(fields)
+        return {
+            key: value.replace(tzinfo=zone) if isinstance(value, datetime) and not value.tzinfo else value
+            for key, value in fields.items()
+        }
+
+
+class RecordingSerializer(ZonedSerializer):
     driver = driver_reference()
     recording = serializers.FileField(required=False, allow_empty_file=True, help_text="Only in multipart.")
     rate_hz = serializers.FloatField(required=False, allow_null=True, min_value=1, max_value=100_000)
@@ -46,12 +64,8 @@ class LocalTimeField(serializers.CharField):
         super().__init__(required=required, help_text=LOCAL_TIME)
 
     def run_validation(self, data: Any = serializers.empty) -> Any:
-        text = super().run_validation(data)
-        try:
-            if len(text) > len("2026-03-02"):
-                return datetime.fromisoformat(text)
-        except ValueError:
-            pass
+        if moment := typed.moment(super().run_validation(data)):
+            return moment
         raise serializers.ValidationError("Give a date and a time, such as 2026-03-02T05:40.")
 
 
@@ -74,8 +88,8 @@ class JsonListField(serializers.Field[Any, Any, Any, Any]):
         if isinstance(data, str):
             try:
                 data = json.loads(data)
-            except (ValueError, RecursionError):
-                self.fail("invalid")
+            except (ValueError, RecursionError) as error:
+                raise serializers.ValidationError(f"Send a JSON list. This is not JSON: {error}") from None
         if not isinstance(data, list):
             self.fail("invalid")
         return data

@@ -9,6 +9,7 @@ from django.db.models import QuerySet
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema_field
 
+from fitcheck import typed
 from fitcheck.server.api.auth import key_of
 from fitcheck.server.api.lookups import named_driver
 
@@ -19,12 +20,9 @@ class MomentField(forms.CharField):
     def clean(self, value: Any) -> datetime | None:
         if not (text := super().clean(value)):
             return None
-        try:
-            moment = datetime.fromisoformat(text.replace(" ", "+"))  # an unescaped + arrives as a space
-            if moment.tzinfo and moment.year in YEARS:
-                return moment
-        except ValueError:
-            pass
+        moment = typed.moment(text.replace(" ", "+"))  # an unescaped + arrives as a space
+        if moment and moment.tzinfo and moment.year in YEARS:
+            return moment
         raise forms.ValidationError(
             f"Give a time with its offset, such as 2026-03-02T05:40Z, from {YEARS[0]} to {YEARS[-1]}."
         )
@@ -48,3 +46,9 @@ class DriverFilter(django_filters.CharFilter):
 
     def filter(self, rows: QuerySet[Any], value: str) -> QuerySet[Any]:
         return super().filter(rows, value and named_driver(key_of(self.parent.request).fleet, value))
+
+
+class ChoiceFilter(django_filters.ChoiceFilter):
+    def __init__(self, *args: Any, choices: list[tuple[str, Any]], **options: Any) -> None:
+        refusal = f"Expected one of {', '.join(value for value, _label in choices)}."
+        super().__init__(*args, choices=choices, error_messages={"invalid_choice": refusal}, **options)

@@ -8,7 +8,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fitcheck.server.api.fields import LocalTimeField, driver_reference
+from fitcheck.server.api.fields import LocalTimeField, ZonedSerializer, driver_reference
 from fitcheck.server.api.lookups import find, named_driver
 from fitcheck.server.api.views import ApiView
 from fitcheck.server.apps.checks.current_model import current_model
@@ -19,7 +19,7 @@ from fitcheck.sleepiness.shift_forecast import RISKS
 NOTICE = "A model's forecast from the roster and likely sleep. It is not validated, and is not a verdict."
 
 
-class ProposalSerializer(serializers.Serializer[Any]):
+class ProposalSerializer(ZonedSerializer):
     driver = driver_reference()
     start = LocalTimeField()
     end = LocalTimeField()

@@ -11,6 +11,7 @@ from django.http import Http404
 from fitcheck.server.apps.checks.models import Duty, Shift
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver, Fleet
+from fitcheck.server.apps.fleets.uniqueness import by_external_id
 
 Row = TypeVar("Row", Driver, Shift, Duty)
 
@@ -21,7 +22,7 @@ def find(rows: QuerySet[Row], reference: str) -> Row | None:
         return None
     with suppress(ValueError, ObjectDoesNotExist):
         return rows.get(pk=UUID(reference))
-    return rows.filter(external_id=reference).first()
+    return by_external_id(rows, reference)
 
 
 def find_or_404(rows: QuerySet[Row], reference: str) -> Row:

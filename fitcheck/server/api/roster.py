@@ -6,7 +6,12 @@ from typing import Any
 from fitcheck.server.apps.audit.log import Act, changes, record
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import ApiKey, Depot, Driver, Role
-from fitcheck.server.apps.fleets.uniqueness import check_external_id, name_taken, with_tablet_number
+from fitcheck.server.apps.fleets.uniqueness import (
+    by_external_id,
+    check_external_id,
+    name_taken,
+    with_tablet_number,
+)
 
 
 def save_depot(depot: Depot, fields: Mapping[str, Any]) -> Depot:
@@ -46,7 +51,7 @@ def _assign(row: Depot | Driver, fields: Mapping[str, Any]) -> set[str]:
 
 def _require_own_numbers(driver: Driver) -> None:
     others = driver.fleet.drivers.exclude(pk=driver.pk)
-    if others.filter(external_id=driver.external_id).exists():
+    if by_external_id(others, driver.external_id):
         raise RefusedError("external_id", "A driver with this external_id exists.", "duplicate")
     number = driver.badge or driver.external_id
     if with_tablet_number(others, number).exists():

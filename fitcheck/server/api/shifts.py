@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from fitcheck.server.api.fields import LocalTimeField, driver_reference, with_external_id
+from fitcheck.server.api.fields import LocalTimeField, ZonedSerializer, driver_reference, with_external_id
 from fitcheck.server.api.filters import DriverFilter, MomentFilter
 from fitcheck.server.api.idempotency import once
 from fitcheck.server.api.lookups import find, find_or_404, named_driver
@@ -20,7 +20,7 @@ from fitcheck.server.apps.fleets.models import Fleet
 from fitcheck.server.apps.fleets.uniqueness import fleet_lock
 
 
-class PlanSerializer(serializers.Serializer[Any]):
+class PlanSerializer(ZonedSerializer):
     driver = driver_reference()
     start = LocalTimeField()
     end = LocalTimeField()

@@ -1,5 +1,6 @@
 """What every route is built on."""
 
+from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
 
@@ -12,21 +13,34 @@ from rest_framework.serializers import Serializer
 
 from fitcheck.server.api.auth import key_of
 from fitcheck.server.api.pagination import Cursor
+from fitcheck.server.api.typed_input import tidied
 from fitcheck.server.apps.fleets.models import Fleet
 
 
 class ApiView(GenericAPIView[Any]):
     extra_scopes: tuple[str, ...] = ()
+    ignored_keys: Sequence[str] = ()  # of the body
 
     @property
     def fleet(self) -> Fleet:
         return key_of(self.request).fleet
 
     def validated_body(self, serializer: type[Serializer[Any]], *, partial: bool = False) -> dict[str, Any]:
-        return _valid(serializer(data=self.request.data, partial=partial))
+        return _valid(serializer(data=self.tidied_body(serializer), partial=partial))
+
+    def tidied_body(self, serializer: type[Serializer[Any]]) -> Mapping[str, Any]:
+        data, self.ignored_keys = tidied(self.request.data, cached_serializer(serializer).fields)
+        return data
 
     def validated_query(self, serializer: type[Serializer[Any]]) -> dict[str, Any]:
-        return _valid(serializer(data=self.request.query_params))
+        return _valid(
+            serializer(data=tidied(self.request.query_params, cached_serializer(serializer).fields)[0])
+        )
+
+    def finalize_response(self, request: Request, response: Any, *args: Any, **kwargs: Any) -> Response:
+        if self.ignored_keys and isinstance(getattr(response, "data", None), dict):
+            response.data = {**response.data, "ignored_keys": self.ignored_keys}
+        return super().finalize_response(request, response, *args, **kwargs)
 
 
 class ListView(ListModelMixin, ApiView):

@@ -131,14 +131,15 @@ def _case(driver: Driver, fields: Mapping[str, Any]) -> Case:
     given = {
         name: fields[name] for name in (*CASE_FIELDS, *GUIDED_FIELDS) if fields.get(name) not in (None, "")
     }
-    given = {"at": now.isoformat(), **given, "driver": str(driver.id), "time_zone": driver.depot.time_zone}
+    zone = fields.get("time_zone") or driver.depot.time_zone
+    given = {"at": now.isoformat(), **given, "driver": str(driver.id), "time_zone": zone}
     try:
         case = Case.from_json(given)
     except CaseError as error:
         raise RefusedError(error.field, error.message) from error
     if case.at > now + CLOCK_SKEW:
         message = _("The check is dated in the future. A time without an offset is read as %(zone)s time.")
-        raise RefusedError("at", message % {"zone": driver.depot.time_zone})
+        raise RefusedError("at", message % {"zone": zone})
     return replace(case, heart_exempt=driver.heart_exempt, baseline_since=last_reset(driver, case.at))
 
 

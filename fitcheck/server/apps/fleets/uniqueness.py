@@ -2,16 +2,19 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Q, QuerySet
+from django.db.models import Model, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver, Fleet
 from fitcheck.text import is_blank
+from fitcheck.typed import plain_id
+
+Row = TypeVar("Row", bound=Model)
 
 
 def lock_fleet(fleet: Fleet) -> None:
@@ -35,6 +38,19 @@ def name_taken(name: str, names: Iterable[str]) -> bool:
 def with_tablet_number(drivers: QuerySet[Driver], number: str) -> QuerySet[Driver]:
     """The drivers who sign in at a tablet with `number`: their badge, or without one their staff number."""
     return drivers.filter(Q(badge__iexact=number) | Q(badge="", external_id__iexact=number))
+
+
+def by_external_id(rows: QuerySet[Row], text: str) -> Row | None:
+    """The row with this id, or else with one that only differs in what nobody can see."""
+    if found := rows.filter(external_id=text).first():
+        return found
+    wanted = plain_id(text)
+    if text.isascii() and " " not in text:  # the usual id, spared the search
+        return None
+    unusual = rows.filter(Q(external_id=wanted) | Q(external_id__regex="[^ -~]")).values_list(
+        "pk", "external_id"
+    )
+    return next((rows.get(pk=key) for key, stored in unusual if plain_id(stored) == wanted), None)
 
 
 def check_external_id(text: str, others: QuerySet[Any]) -> None:

@@ -19,7 +19,7 @@ from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Depot, Driver, Role, User
 from fitcheck.server.apps.fleets.pins import PIN_FIELDS, set_pin, validate_pin
-from fitcheck.server.apps.fleets.uniqueness import check_external_id, with_tablet_number
+from fitcheck.server.apps.fleets.uniqueness import by_external_id, check_external_id, with_tablet_number
 from fitcheck.server.pages.office.editing import posted, set_choices, with_fleet_lock
 from fitcheck.server.pages.office.logins import LoginForm, link_page, set_access
 from fitcheck.server.pages.office.roster.columns import plain
@@ -118,7 +118,7 @@ class DriverForm(forms.ModelForm):
                 check_external_id(number, self.others)
             except RefusedError as refusal:
                 raise ValidationError({refusal.field: refusal.message}) from refusal
-        if other := self.others.filter(external_id=number).first():
+        if other := by_external_id(self.others, number):
             message = _("%(name)s has this staff number.")
             raise ValidationError({"external_id": message % {"name": other.name}})
         given = badge or number

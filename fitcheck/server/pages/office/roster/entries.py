@@ -30,6 +30,8 @@ GARBLED = _("“%(value)s” has unreadable letters. Save the file as CSV UTF-8 
 ROUNDED = _("The spreadsheet has rounded a number to %(value)s. Format the column as text.")
 SEPARATED = _("“%(value)s” is kept as it is. If the spreadsheet added the separators, remove them.")
 SHIFTED = _("There are more cells than headings. Put quotation marks round a name with a comma.")
+MAYBE_SHIFTED = _("If “%(value)s” is part of the name, put quotation marks round the name.")
+PLACEHOLDER = _("“%(value)s” is taken to mean that it is not known, and is left out.")
 CONFLICT = _("Row %(row)s has the same staff number with other details. Keep one of them.")
 REPEAT = _("The same as row %(row)s.")
 NOT_A_DRIVER = _("A total or a heading.")
@@ -48,6 +50,13 @@ class Entry:
 def read_entries(sheet: Sheet, layout: Layout, this_year: int) -> list[Entry]:
     header = sheet.rows.get(layout.header_row, [])
     headings = {name: header[at] for name, at in layout.columns.items() if at < len(header)}
+    # Some exports end every row with a separator, except the headings.
+    lengths = [
+        len(row)
+        for number, row in sheet.rows.items()
+        if number > layout.header_row and len(row) >= len(header)
+    ]
+    width = min(lengths, default=0)
     entries = []
     for number, row in sheet.rows.items():
         if number <= layout.header_row:
@@ -61,8 +70,15 @@ def read_entries(sheet: Sheet, layout: Layout, this_year: int) -> list[Entry]:
         else:
             _read_identity(entry, cells)
             _read_details(entry, cells, headings, this_year)
-            if sheet.encoding and header and any(row[len(header) :]):
+            after_name = layout.columns.get("name", -2) + 1
+            split_name = (number, after_name) in sheet.after_comma_and_space and any(
+                map(str.isalpha, row[after_name])
+            )
+            longer = len(row) > (len(header) if split_name else width)
+            if sheet.encoding and header and (any(row[len(header) :]) or longer):
                 entry.errors.append(str(SHIFTED))
+            elif split_name:
+                entry.notes.append(MAYBE_SHIFTED % {"value": row[after_name]})
         entries.append(entry)
     _mark_duplicates(entries)
     return entries
@@ -87,6 +103,8 @@ def _read_identity(entry: Entry, cells: dict[str, str]) -> None:
             entry.errors.append(FAULTY % {"value": value})
         elif "\ufffd" in value:
             entry.errors.append(GARBLED % {"value": value})
+        elif key != "name" and value and values.is_not_known(value):
+            entry.notes.append(PLACEHOLDER % {"value": value})
         elif value:
             try:
                 entry.fields[key] = values.identifier(value) if key in ("external_id", "badge") else value
@@ -95,7 +113,7 @@ def _read_identity(entry: Entry, cells: dict[str, str]) -> None:
     for key in ("external_id", "badge"):
         if GROUPED.fullmatch(cells.get(key, "")):
             entry.notes.append(SEPARATED % {"value": cells[key]})
-    if not cells.get("external_id"):
+    if values.is_not_known(cells.get("external_id", "")):
         entry.errors.append(str(NO_NUMBER))
 
 

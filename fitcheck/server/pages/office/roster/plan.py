@@ -16,6 +16,7 @@ from fitcheck.server.apps.fleets.models import Depot, Driver, Fleet
 from fitcheck.server.apps.fleets.uniqueness import check_external_id
 from fitcheck.server.pages.office.roster.columns import plain
 from fitcheck.server.pages.office.roster.entries import Entry
+from fitcheck.typed import plain_id
 
 IMPORTED = ["name", "depot", "badge", "active", "birth_year", "sex", "height_cm", "weight_kg"]
 
@@ -88,7 +89,11 @@ class Plan:
 
 
 def make_plan(fleet: Fleet, entries: list[Entry], options: Options) -> Plan:
-    drivers = {driver.external_id: driver for driver in fleet.drivers.select_related("depot")}
+    # A number that is stored as a file gives it comes last, and so wins over one that only looks like it.
+    stored = sorted(
+        fleet.drivers.select_related("depot"), key=lambda d: plain_id(d.external_id) == d.external_id
+    )
+    drivers = {plain_id(driver.external_id): driver for driver in stored}
     depots = {_depot_key(depot.name): depot for depot in fleet.depots.all()}
     listed = {entry.fields.get("external_id") for entry in entries}
     unlisted = {_unformatted(number): driver for number, driver in drivers.items() if number not in listed}

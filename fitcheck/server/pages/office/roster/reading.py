@@ -4,6 +4,7 @@ import csv
 import io
 import re
 from collections import Counter
+from contextlib import suppress
 from itertools import islice
 
 from django.utils.translation import gettext as _
@@ -56,7 +57,21 @@ def _read_text(data: bytes, legacy_encoding: str) -> Sheet:
         if stated
         else max(SEPARATORS, key=lambda candidate: _separator_score(start_lines, candidate))
     )
-    return Sheet("", _rows(lines, separator), encoding)
+    rows = _rows(lines, separator)
+    return Sheet("", rows, encoding, _spaced_cells(lines, rows) if separator == "," else frozenset())
+
+
+def _spaced_cells(lines: list[str], rows: dict[int, list[str]]) -> frozenset[tuple[int, int]]:
+    """A comma in running text has a space after it, which a separator seldom has."""
+    found = set()
+    with suppress(csv.Error):
+        for number, row in enumerate(csv.reader(lines), 1):
+            spaced = [
+                index for index, cell in enumerate(row) if index and cell.startswith(" ") and cell.strip()
+            ]
+            if len(row) == len(rows.get(number, ())) and len(spaced) < sum(map(bool, row[1:])):
+                found.update((number, index) for index in spaced)
+    return frozenset(found)
 
 
 def _separator_score(lines: list[str], separator: str) -> tuple[int, int]:

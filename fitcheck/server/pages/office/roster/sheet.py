@@ -23,6 +23,8 @@ class Sheet:
     name: str
     rows: dict[int, list[str]]  # by the number that a spreadsheet shows; empty rows are left out
     encoding: str = ""  # of a text file; a workbook has none
+    # The row and column of each cell that follows ", " in a row whose other commas have no space.
+    after_comma_and_space: frozenset[tuple[int, int]] = frozenset()
 
 
 def too_large() -> RosterError:

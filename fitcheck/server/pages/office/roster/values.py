@@ -12,6 +12,11 @@ T = TypeVar("T")
 
 AS_TEXT = re.compile(r'="(.*)"|\'(\d.*)')  # how exports keep Excel from dropping leading zeros
 PLACEHOLDERS = {"", "-", "--", "\u2013", "\u2014", "n/a", "null"}
+# What people put where a number or a depot is not known yet. Some are also names, so names keep them.
+NOT_KNOWN = re.compile(
+    r"tb[acd]|tobe(confirmed|decided|advised|assigned)|na|nan|nat|nil|none|undefined|unknown|pending|missing|lost"
+    r"|blank|empty|(un|not)(assigned|issued)|no(badge|card)?|x{2,}|keine?r?|ingen|aucun|brak|"
+)
 DRIVER_AGES = range(15, 100)  # under a century, so that a two-digit year has one reading
 EXCEL_DAY_ZERO = date(1899, 12, 30)
 YES = (
@@ -19,9 +24,13 @@ YES = (
 )
 NO = (
     "0 n no false inactive left leaver terminated former retired resigned nein nej nei nee falsch falskt "
-    "inaktiv inactief ausgeschieden non faux inactif nao inactivo nie"
+    "inaktiv inactief ausgeschieden non faux inactif nao inactivo nie "
+    "dismissed fired sacked suspended disabled deactivated archived deceased separated departed ended quit "
+    "redundant exemployee entlassen gekundigt licencie despedido baja inativo zwolniony nieaktywny slutat"
 )
 ACTIVE = dict.fromkeys(YES.split(), True) | dict.fromkeys(NO.split(), False)
+NEGATION = re.compile(r"(not?|non|no longer|nicht|inte|ej|niet|pas|nie|nao)[ -]+(?=\w)", re.IGNORECASE)
+SINCE_A_DATE = re.compile(r"[ ,(:-]+((on|since|from|in) )?(\w{3,9} )?\d[\w ./-]*\)?$", re.IGNORECASE)
 SEXES = {
     **dict.fromkeys(["f", "female", "woman", "w", "weiblich", "k", "kvinna", "femme", "vrouw"], "female"),
     **dict.fromkeys(["m", "male", "man", "mannlich", "homme"], "male"),
@@ -81,7 +90,15 @@ def sex(cell: str) -> str:
 
 
 def active(cell: str) -> bool:
+    """Also "Not active", "Left 2025-03-01", and the 1.0 and 0.0 of a column of floats."""
+    cell = SINCE_A_DATE.sub("", re.sub(r"^([01])[.,]0+$", r"\1", cell)) or cell
+    if (negated := NEGATION.match(cell)) and ACTIVE.get(plain(cell[negated.end() :])):
+        return False
     return _word(cell, ACTIVE)
+
+
+def is_not_known(cell: str) -> bool:
+    return bool(NOT_KNOWN.fullmatch(plain(cell)))
 
 
 def _word(cell: str, known: dict[str, T]) -> T:

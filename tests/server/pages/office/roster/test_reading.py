@@ -268,3 +268,40 @@ def test_any_text_gives_numbered_rows_or_a_refusal(text, start):
     with suppress(RosterError):
         rows = [entry.row for entry in entries(start + text)]
         assert rows == sorted(set(rows))
+
+
+def test_an_unquoted_comma_is_caught_when_the_last_cell_is_empty(data):
+    rows = entries((data / "inputs" / "typed" / "roster_unquoted_comma.csv").read_bytes())
+    assert [bool(row.errors) for row in rows] == [True, True, False]
+
+
+@pytest.mark.parametrize(
+    ("lines", "errors", "notes"),
+    [
+        ("7,Ett, Anna,North,\n8,Two, Bo,North,", 2, 0),
+        ("7,Ett, Anna,North", 0, 1),
+        ("7,Anna,North,41,\n8,Bo,North,,", 0, 0),
+        ("7, Anna, North, 41", 0, 0),
+        ('7,"Ett, Anna",North,', 0, 0),
+    ],
+)
+def test_a_comma_in_a_name_is_told_from_a_separator(lines, errors, notes):
+    rows = entries(f"Staff number,Name,Depot,Badge\n{lines}\n".encode())
+    assert (sum(len(row.errors) for row in rows), sum(len(row.notes) for row in rows)) == (errors, notes)
+
+
+def test_a_placeholder_is_no_badge_and_no_depot(data):
+    rows = entries((data / "inputs" / "typed" / "roster_placeholders.csv").read_bytes())
+    assert [(row.fields.get("badge"), row.fields.get("depot")) for row in rows] == [
+        (None, "North"),
+        (None, "North"),
+        (None, None),
+    ]
+    assert entries(b"Staff number,Name\n7,Nan\n")[0].fields["name"] == "Nan"
+
+
+def test_status_words_are_read_or_pointed_out(data):
+    rows = entries((data / "inputs" / "typed" / "roster_status_words.csv").read_bytes())
+    read = "".join({True: "y", False: "n", None: "?"}[row.fields.get("active")] for row in rows)
+    assert read == "yyn?nnnnn?ynny"
+    assert all(row.notes for row in rows if "active" not in row.fields)
