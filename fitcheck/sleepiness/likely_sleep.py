@@ -6,6 +6,7 @@ from functools import lru_cache
 
 from fitcheck.sleepiness.diary import USUAL_NIGHT_H
 from fitcheck.sleepiness.last_night import MAIN_SLEEP_H
+from fitcheck.sleepiness.rested import RISING_HOUR
 from fitcheck.sleepiness.sleeps import Sleep, Span, merged, without
 from fitcheck.sleepiness.three_process import ENOUGH_SLEEP_H
 from fitcheck.sleepiness.times import HOUR
@@ -13,7 +14,7 @@ from fitcheck.sleepiness.times import HOUR
 DAY = timedelta(days=1)
 WORK_TO_BED = HOUR  # and as long from waking to work
 # However early the start, few can fall asleep before the first of these. Nobody lies in beyond the last.
-EARLIEST_BEDTIME, USUAL_BEDTIME, LATEST_LIE_IN = time(21), time(23), time(9)
+EARLIEST_BEDTIME, USUAL_WAKING, LATEST_LIE_IN = time(21), time(RISING_HOUR), time(9)
 LONGEST_DAY_SLEEP = 6 * HOUR  # the body clock cuts it short
 SHORTEST_NAP = HOUR / 2
 ENOUGH_SLEEP = ENOUGH_SLEEP_H * HOUR
@@ -30,10 +31,10 @@ def likely_sleeps(work: Sequence[Span], period: Span, zone: tzinfo, habit_h: flo
 
 def _sleeps_after(evening: date, busy: Sequence[Span], need: timedelta, zone: tzinfo) -> Iterator[Sleep]:
     """The night as far as work allows. If that is too little, the rest follows in the next time off."""
-    day, bedtime, lie_in = _landmarks(evening, zone)
+    day, waking, lie_in = _landmarks(evening, zone)
     left = need
     for free in without([day], busy):
-        start = max(free.start, min(bedtime, free.end - left))
+        start = max(free.start, min(waking, free.end) - left)
         end = min(start + left, free.end, max(start + LONGEST_DAY_SLEEP, lie_in))
         if end - start >= SHORTEST_NAP:
             yield Sleep(start, end)
@@ -44,10 +45,10 @@ def _sleeps_after(evening: date, busy: Sequence[Span], need: timedelta, zone: tz
 
 @lru_cache(maxsize=1024)
 def _landmarks(evening: date, zone: tzinfo) -> tuple[Span, datetime, datetime]:
-    """The day from one earliest bedtime to the next, its usual bedtime and its latest lie-in, in UTC."""
+    """The day from one earliest bedtime to the next, its usual waking and its latest lie-in, in UTC."""
 
     def at(day: date, clock: time) -> datetime:
         return datetime.combine(day, clock, zone).astimezone(UTC)
 
     day = Span(at(evening, EARLIEST_BEDTIME), at(evening + DAY, EARLIEST_BEDTIME))
-    return day, at(evening, USUAL_BEDTIME), at(evening + DAY, LATEST_LIE_IN)
+    return day, at(evening + DAY, USUAL_WAKING), at(evening + DAY, LATEST_LIE_IN)

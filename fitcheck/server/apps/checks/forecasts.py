@@ -2,38 +2,66 @@
 
 from collections import defaultdict
 from datetime import datetime
-from functools import cache
+from functools import lru_cache
 from uuid import UUID
+from zoneinfo import ZoneInfo
 
 from django.db.models import OuterRef, QuerySet, Subquery
+from django.utils import timezone
 
-from fitcheck.server.apps.checks.current_model import current_model
+from fitcheck.server.apps.checks.current_model import current_model, stored_model
 from fitcheck.server.apps.checks.models import Check, Duty, Shift, Status
+from fitcheck.server.apps.checks.schedule import next_shifts
 from fitcheck.server.apps.checks.shifts import checked_times
 from fitcheck.server.apps.fleets.models import Depot, Driver
+from fitcheck.sleepiness import Policy, shipped_model
 from fitcheck.sleepiness.shift_forecast import WORK_MATTERS_FOR, ShiftForecast, forecast_shifts
 from fitcheck.sleepiness.sleeps import Span
 
 
-def forecast_depot(depot: Depot, period: Span) -> dict[UUID, list[ShiftForecast]]:
+def forecast_depot(depot: Depot, period: Span) -> dict[UUID, tuple[ShiftForecast, ...]]:
     """By driver, for the shifts of the depot's active drivers that start in `period`."""
-    drivers = depot.drivers.filter(active=True)
+    return _forecast_drivers(depot, depot.drivers.filter(active=True), period)
+
+
+def forecast_next(driver: Driver, count: int) -> tuple[ShiftForecast, ...]:
+    """For the driver's next shifts, beginning with any that is under way."""
+    shifts = list(next_shifts(driver, timezone.now())[:count])
+    if not shifts:
+        return ()
+    period = Span(shifts[0].start, shifts[-1].end)
+    found = _forecast_drivers(driver.depot, Driver.objects.filter(pk=driver.pk), period)
+    return found.get(driver.pk, ())[:count]
+
+
+def _forecast_drivers(
+    depot: Depot, drivers: QuerySet[Driver], period: Span
+) -> dict[UUID, tuple[ShiftForecast, ...]]:
     around = {"driver__in": drivers, "start__lt": period.end}
     since = period.start - WORK_MATTERS_FOR
     shifts = _by_driver(Shift.objects.filter(**around, start__gte=since))
     duties = _by_driver(Duty.objects.filter(**around, end__gt=since))
-    habits, policy, model = _habits(drivers), depot.fleet.policy, current_model(depot.fleet)
+    habits, rules = _habits(drivers), (depot.zone, depot.fleet.policy, depot.fleet.model_version)
+    found = {}
+    for key, planned in shifts.items():
+        if wanted := tuple(shift for shift in planned if shift.start >= period.start):
+            other_work = (*planned[: -len(wanted)], *duties[key])
+            found[key] = _forecasts(wanted, other_work, habits.get(key), *rules)
+    return found
 
-    @cache  # drivers on the same line of a rota share one answer
-    def forecast(
-        planned: tuple[Span, ...], worked: tuple[Span, ...], habit_h: float | None
-    ) -> list[ShiftForecast]:
-        wanted = [shift for shift in planned if shift.start >= period.start]
-        earlier = [shift for shift in planned if shift.start < period.start]
-        return forecast_shifts(wanted, [*earlier, *worked], depot.zone, habit_h, policy, model)
 
-    found = {key: forecast(tuple(own), tuple(duties[key]), habits.get(key)) for key, own in shifts.items()}
-    return {key: forecasts for key, forecasts in found.items() if forecasts}
+@lru_cache(maxsize=4096)
+def _forecasts(
+    shifts: tuple[Span, ...],
+    other_work: tuple[Span, ...],
+    habit_h: float | None,
+    zone: ZoneInfo,
+    policy: Policy,
+    model_version: str,
+) -> tuple[ShiftForecast, ...]:
+    """Cached, since each page and search ranks the whole depot. Every input is in the key, so none is stale."""
+    model = stored_model(model_version) if model_version else shipped_model()
+    return tuple(forecast_shifts(shifts, other_work, zone, habit_h, policy, model))
 
 
 def forecast_proposal(

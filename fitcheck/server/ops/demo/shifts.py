@@ -29,7 +29,7 @@ def plan_shifts(driver: Driver, number: int, now: datetime) -> None:
     new: list[Span] = []
     for span in (*_today(driver, number, now), *_week(number, now.astimezone(driver.depot.zone))):
         rest = timedelta() if number in HARD_WEEKS else LEAST_REST
-        if all(_apart(span, other, rest) for other in (*planned, *new)):
+        if _apart(span, planned, LEAST_REST) and _apart(span, new, rest):
             new.append(span)
     Shift.objects.bulk_create(
         Shift(fleet_id=driver.fleet_id, driver=driver, start=span.start, end=span.end) for span in new
@@ -37,8 +37,8 @@ def plan_shifts(driver: Driver, number: int, now: datetime) -> None:
     readiness.refresh(driver.pk)
 
 
-def _apart(one: Span, other: Span, rest: timedelta) -> bool:
-    return one.start >= other.end + rest or other.start >= one.end + rest
+def _apart(one: Span, others: list[Span], rest: timedelta) -> bool:
+    return all(one.start >= other.end + rest or other.start >= one.end + rest for other in others)
 
 
 def _today(driver: Driver, number: int, now: datetime) -> Iterator[Span]:

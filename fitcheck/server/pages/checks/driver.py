@@ -8,16 +8,15 @@ from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils import timezone
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
 from fitcheck.server.apps.audit.log import record_view
 from fitcheck.server.apps.audit.reading import viewers_of
 from fitcheck.server.apps.checks.baselines import change_baseline
+from fitcheck.server.apps.checks.forecasts import forecast_next
 from fitcheck.server.apps.checks.models import Decision
 from fitcheck.server.apps.checks.readiness.store import readiness_for
-from fitcheck.server.apps.checks.schedule import next_shifts
 from fitcheck.server.apps.checks.summaries import baseline_lines
 from fitcheck.server.apps.fleets.access import drivers_for, may_change_baseline, sees_physiology, signed_in
 from fitcheck.server.apps.fleets.models import Driver, User
@@ -57,7 +56,7 @@ def _page(request: HttpRequest, user: User, driver: Driver, form: BaselineChange
     context = {
         "driver": driver,
         "is_own": is_own,
-        "shifts": next_shifts(driver, timezone.now())[:NEXT_SHIFTS],
+        "shifts": forecast_next(driver, NEXT_SHIFTS),
         "viewers": viewers_of(driver) if is_own else None,
         "readiness": readiness_for(driver),
         "trend": list(checks.filter(verdict__isnull=False)[:TREND_CHECKS]),

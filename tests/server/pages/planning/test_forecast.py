@@ -1,6 +1,6 @@
 """The week's page and the REST route, which must agree."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 from django.utils import timezone
 
@@ -56,3 +56,9 @@ def test_the_habit_comes_from_earlier_checks(world):
         world.assessed(recording=None, at=at.isoformat(), sleeps=[sleep])
         habits.append(api.get("/api/v1/forecast/", MORNING).json()["habit_h"])
     assert habits == [None, 6.5]  # one night of 5 h beside an ordinary one of 8
+
+
+def test_a_driver_sees_the_forecast_of_their_own_shifts(world):
+    evening = datetime.combine(timezone.localdate() + timedelta(days=2), time(20))
+    plan_shift(world.driver, evening, evening + timedelta(hours=12))
+    assert "High 7." in world.browser("driver").get(f"/drivers/{world.driver.pk}/").text

@@ -95,7 +95,7 @@ def _match(rows: list[Row], planned: list[Shift]) -> list[Shift]:
         met = [shift for shift in met if Span(shift.start, shift.end) == span][:1] or met
         if len(met) > 1:
             row.errors.append(
-                _("It overlaps %d planned shifts. Cancel all but one of them first.") % len(met)
+                _("It overlaps %d planned shifts. Cancel them first, by importing the day as OFF.") % len(met)
             )
         elif met:
             row.before = met[0]
