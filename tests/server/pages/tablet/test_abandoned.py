@@ -34,6 +34,7 @@ def test_answers_that_are_a_flag_count_as_one(world, device, answers, outcome):
 def test_other_answers_make_nobody_ready_and_undo_nothing(world, device, wait):
     first = leave(world, device)
     assert readiness_for(world.driver).state == "no_check"
+    assert "Unfinished" in world.browser("manager").get("/", follow=True).text
     with pytest.raises(RefusedError, match="unfinished"):
         decide(first, "cleared", "Seems fine.", "The manager")
     wait(minutes=1)
@@ -57,3 +58,16 @@ def test_it_never_takes_the_place_of_the_finished_check(world, device):
     assert leave(world, device, visit) == left
     assert device.hand_in(visit).json()["id"] != str(left.pk)
     assert world.driver.checks.count() == 2
+
+
+@pytest.mark.parametrize("checked_before", [False, True])
+def test_its_page_opens_and_says_that_it_changes_nothing(world, device, wait, checked_before):
+    if checked_before:
+        device.check()
+        wait(minutes=1)
+    left = leave(world, device)
+    page = world.browser(world.users["manager"]).get(f"/checks/{left.pk}/").text
+    assert "changes nothing" in page
+    assert "A later check" not in page
+    assert "Holds until" not in page
+    assert ("Open the check that counts" in page) == checked_before
