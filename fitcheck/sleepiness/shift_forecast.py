@@ -7,6 +7,7 @@ from math import ceil
 
 from fitcheck.sleepiness.diary import MEMORY_H
 from fitcheck.sleepiness.estimate import on_scale, p_sleepy, rating_sd
+from fitcheck.sleepiness.last_night import hours_ending_after, last_night_since
 from fitcheck.sleepiness.likely_sleep import DAY, likely_sleeps
 from fitcheck.sleepiness.model import Model
 from fitcheck.sleepiness.policy import Policy
@@ -27,7 +28,7 @@ class ShiftForecast:
     peak_at: datetime
     peak_kss: float
     p_sleepy: float  # at the peak
-    sleep_24h: float  # the likely sleep in the 24 h before the start
+    sleep_h: float  # the likely sleep "last night", as a check at the start would count it
     awake_h: float  # at the end
 
 
@@ -51,10 +52,10 @@ def forecast_shifts(
 def _forecast(
     shift: Span, sleeps: Sequence[Sleep], zone: tzinfo, habit_h: float | None, policy: Policy, model: Model
 ) -> ShiftForecast:
-    since = shift.start - MEMORY
+    at, since = local(shift.start, zone), shift.start - MEMORY
     before = [sleep for sleep in sleeps if since < sleep.end <= shift.start]
     # A roster that leaves no time for sleep means awake throughout, and not unknown.
-    state = sleep_state(before or [Sleep(since, since)], local(shift.start, zone), habit_h)
+    state = sleep_state(before or [Sleep(since, since)], at, habit_h)
     assert state is not None
     length_h = (shift.end - shift.start) / HOUR
     kss, later_h = max(
@@ -69,7 +70,7 @@ def _forecast(
         peak_at=shift.start + later_h * HOUR,
         peak_kss=on_scale(kss),
         p_sleepy=chance,
-        sleep_24h=round(state.slept_24h, 2),
+        sleep_h=round(hours_ending_after(before, last_night_since(at, "pre_shift")), 2),
         awake_h=round(state.awake_h + length_h, 2),
     )
 

@@ -41,7 +41,7 @@ def test_sleep_gives_way_to_work(work, expected):
 
 def test_a_first_night_is_harder_than_the_next_and_than_a_day():
     day, first, second = forecast(shift(7, 8), shift(9, 22), shift(10, 22))
-    assert (day.risk, day.sleep_24h) == ("ordinary", 8)
+    assert (day.risk, day.sleep_h) == ("ordinary", 8)
     assert (first.awake_h, second.awake_h) == (23, 17)  # since 07:00, and since 13:00
     assert first.peak_kss > second.peak_kss > day.peak_kss
     assert first.risk != "ordinary"
@@ -51,13 +51,17 @@ def test_a_first_night_is_harder_than_the_next_and_than_a_day():
 def test_a_short_habit_or_a_late_duty_raises_it_and_a_long_habit_earns_nothing():
     [usual] = forecast(shift(10, 7))
     assert forecast(shift(10, 7), habit_h=5)[0].peak_kss > usual.peak_kss
-    assert forecast(shift(10, 7), other=[shift(9, 18)])[0].sleep_24h == 3
+    assert forecast(shift(10, 7), other=[shift(9, 18)])[0].sleep_h == 3
     assert forecast(shift(10, 7), habit_h=11) == [usual]
+
+
+def test_an_early_start_is_not_credited_with_the_night_before_last():
+    assert forecast(shift(10, 4))[0].sleep_h == 6
 
 
 def test_no_time_off_at_all_is_high_risk():
     [last] = forecast(shift(12, 0), other=[shift(1, 0, 11 * 24)])
-    assert (last.risk, last.sleep_24h) == ("high", 0)
+    assert (last.risk, last.sleep_h) == ("high", 0)
 
 
 def test_the_night_on_which_clocks_go_forward_is_an_hour_shorter():

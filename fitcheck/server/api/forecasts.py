@@ -36,7 +36,7 @@ class ShiftForecastSerializer(serializers.Serializer[Any]):
     peak_at = serializers.DateTimeField()
     peak_kss = serializers.FloatField()
     p_sleepy = serializers.FloatField(help_text="The chance of a rating of 7 or more, at the peak.")
-    sleep_24h = serializers.FloatField(help_text="Hours of likely sleep in the 24 before the start.")
+    sleep_h = serializers.FloatField(help_text="Hours of likely sleep in the night before, or the day.")
     awake_h = serializers.FloatField(help_text="Hours awake at the end.")
     habit_h = serializers.FloatField(allow_null=True, help_text="The driver's usual sleep, if it is known.")
     model_version = serializers.CharField()

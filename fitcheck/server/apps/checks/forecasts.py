@@ -59,7 +59,7 @@ def _forecasts(
     policy: Policy,
     model_version: str,
 ) -> tuple[ShiftForecast, ...]:
-    """Cached, since each page and search ranks the whole depot. Every input is in the key, so none is stale."""
+    """Cached, since each page ranks the whole depot. Every input is in the key, so none is stale."""
     model = stored_model(model_version) if model_version else shipped_model()
     return tuple(forecast_shifts(shifts, other_work, zone, habit_h, policy, model))
 

@@ -39,10 +39,10 @@ def test_the_hard_night_comes_first_and_the_route_says_the_same(world):
 def test_a_proposal_is_bounded_by_shifts_and_duties_and_is_not_stored(world):
     api = world.api()
     plan(world.driver, 2, 15, external_id="late")
-    assert api.get("/api/v1/forecast/", MORNING).json()["sleep_24h"] == 6
-    assert api.get("/api/v1/forecast/", MORNING | {"shift": "late"}).json()["sleep_24h"] == 8
+    assert api.get("/api/v1/forecast/", MORNING).json()["sleep_h"] == 6
+    assert api.get("/api/v1/forecast/", MORNING | {"shift": "late"}).json()["sleep_h"] == 8
     record_duty(world.driver, datetime(2026, 3, 2, 15), datetime(2026, 3, 3, 1))
-    assert api.get("/api/v1/forecast/", MORNING).json()["sleep_24h"] == 4
+    assert api.get("/api/v1/forecast/", MORNING).json()["sleep_h"] == 4
     for bad in ({"end": MORNING["start"]}, {"shift": "unknown"}, {"start": "0001-01-01T00:00"}):
         assert api.get("/api/v1/forecast/", MORNING | bad).status_code == 400
     assert Shift.objects.count() == 1
