@@ -75,7 +75,7 @@ def test_a_case_survives_json():
         ("measurements", {"status": "fine"}),
         ("measurements", heart(mean_nn_ms=0.9)),
         ("measurements", heart(rmssd_ms=float("nan"))),
-        ("measurements", heart(rmssd_ms="40,5")),
+        ("measurements", heart(rmssd_ms="1,405")),
     ],
 )
 def test_a_bad_value_is_refused_by_name(field, value):
