@@ -1,6 +1,8 @@
 """A file to its measurements, and those to JSON."""
 
+import json
 import math
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields, is_dataclass
 from datetime import UTC, datetime
 from os import PathLike
@@ -17,6 +19,7 @@ from fitcheck.recordings.timeline import EPOCH_S
 TIME_DECIMALS = 4  # a tenth of a millisecond: finer than any beat can be timed
 SIGNIFICANT_DIGITS = 6
 PULSE_POINTS = ("onset_s", "peak_s", "notch_s", "diastolic_peak_s")
+JSON_BATCH = 4096  # beats written at a time: as Python objects, a million pulses take 400 MB
 NO_HINTS = Hints()
 
 
@@ -47,12 +50,22 @@ class Analysis:
 
     def to_json(self) -> dict[str, Any]:
         """The summary, with every detected beat and pulse."""
+        return self.summary() | {"beats_s": self._beats(slice(None)), "pulses": self._pulses(slice(None))}
+
+    def json_text(self, heading: dict[str, Any]) -> Iterator[str]:
+        """The text of `heading | to_json()` in parts, so that a long recording's is never held whole."""
+        yield json.dumps(heading | self.summary(), allow_nan=False).removesuffix("}")
+        yield from _json_list("beats_s", self._beats)
+        yield from _json_list("pulses", self._pulses)
+        yield "}"
+
+    def _beats(self, part: slice) -> list[float | None]:
+        return _times(self.measurements.beats_s[part])
+
+    def _pulses(self, part: slice) -> list[dict[str, float | None]]:
         pulses = self.measurements.pulses
-        columns = [] if pulses is None else [_times(getattr(pulses, point)) for point in PULSE_POINTS]
-        return self.summary() | {
-            "beats_s": _times(self.measurements.beats_s),
-            "pulses": [dict(zip(PULSE_POINTS, row, strict=True)) for row in zip(*columns, strict=True)],
-        }
+        columns = [] if pulses is None else [_times(getattr(pulses, point)[part]) for point in PULSE_POINTS]
+        return [dict(zip(PULSE_POINTS, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def analyze_bytes(data: bytes, hints: Hints = NO_HINTS) -> Analysis:
@@ -71,6 +84,15 @@ def analyze_path(path: str | PathLike[str], hints: Hints = NO_HINTS) -> Analysis
     except UnreadableError as error:
         return _unreadable(error)
     return Analysis(recording, measure(recording))
+
+
+def _json_list(key: str, entries: Callable[[slice], list[Any]]) -> Iterator[str]:
+    yield f', "{key}": ['
+    first = 0
+    while batch := entries(slice(first, first + JSON_BATCH)):
+        yield (", " if first else "") + json.dumps(batch, allow_nan=False)[1:-1]
+        first += JSON_BATCH
+    yield "]"
 
 
 def _unreadable(error: UnreadableError) -> Analysis:

@@ -1,10 +1,9 @@
 """Measure recordings: beats, signal quality, HRV and the pulse wave. Needs no database."""
 
-import json
+import sys
 from argparse import ArgumentParser, Namespace
 from typing import Any
 
-import fitcheck
 from fitcheck.cli.hints import add_hints
 from fitcheck.cli.output import format_result
 
@@ -30,15 +29,23 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 
 def run(args: Namespace) -> int:
-    all_ok = True
-    for number, path in enumerate(args.files):
-        result = fitcheck.analyze(path, rate_hz=args.rate, signal=args.signal, channel=args.channel)
-        all_ok &= result["status"] == "ok"
-        if args.json:
-            print(json.dumps(result, allow_nan=False), flush=True)
-        else:
-            print(("\n" if number else "") + _for_people(result), flush=True)
-    return 0 if all_ok else 1
+    all_ok = [_report(path, args, first=not number) for number, path in enumerate(args.files)]
+    return 0 if all(all_ok) else 1
+
+
+def _report(path: str, args: Namespace, first: bool) -> bool:
+    """Print one file's result, and return whether it is `ok`."""
+    # Imported here because SciPy takes a second to load, and `--help` does not need it.
+    from fitcheck.analysis import analyze_path
+    from fitcheck.recordings import Hints
+
+    analysis = analyze_path(path, Hints(args.rate, args.signal, args.channel))
+    if args.json:
+        sys.stdout.writelines(analysis.json_text({"file": path}))
+        print(flush=True)
+    else:
+        print(("" if first else "\n") + _for_people({"file": path, **analysis.summary()}), flush=True)
+    return analysis.measurements.status == "ok"
 
 
 def _for_people(result: dict[str, Any]) -> str:

@@ -9,7 +9,9 @@ from fitcheck.arrays import Floats, Indices, Mask
 from fitcheck.cardio.ecg.detect import choose_beats, find_bumps
 from fitcheck.cardio.ecg.template import MIN_LIKENESS, learn_template, match_shape
 from fitcheck.cardio.ecg.trace import Trace, prepare, running_median
+from fitcheck.cardio.gaps import find_gaps
 from fitcheck.cardio.intervals.robust import median
+from fitcheck.cardio.paged import reduce_at
 from fitcheck.recordings.recording import Intervals, Waveform
 
 EXAMPLE_STRENGTH = 0.5  # of the level: bumps this high are nearly all beats, so they teach the shape
@@ -85,7 +87,7 @@ def find_beats(wave: Waveform) -> Beats:
     return Beats(
         r_s=trace.start_s + np.clip(position, 0, len(trace.raw) - 1) / trace.rate_hz,
         likeness=likeness,
-        size=_size(trace, peaks, alike),
+        size=_size(bumps.height[chosen], peaks, alike),
         noise=_noise_before(trace, peaks),
         whole=whole,
         joined=joined,
@@ -106,15 +108,15 @@ def beat_intervals(beats: Beats) -> Intervals:
 
 
 def _continuity(trace: Trace, peaks: Indices) -> tuple[Mask, Mask]:
-    gaps = np.concatenate([[-1], np.flatnonzero(trace.missing), [len(trace.missing)]])
+    found = find_gaps(trace.missing)
+    gaps = np.concatenate([[-1], np.column_stack([found.first, found.last]).ravel(), [len(trace.missing)]])
     following = np.searchsorted(gaps, peaks)
     clearance = np.minimum(gaps[following] - peaks, peaks - gaps[following - 1])
     return clearance > trace.samples(GAP_CLEARANCE_S), np.diff(following, prepend=-1) == 0
 
 
-def _size(trace: Trace, peaks: Indices, alike: Mask) -> Floats:
+def _size(heights: Floats, peaks: Indices, alike: Mask) -> Floats:
     """In a narrow band, a jolt of an electrode can have the shape of a QRS, but seldom its size too."""
-    heights = trace.envelope[peaks]
     usual = alike if alike.any() else ~alike
     return heights / np.interp(peaks, peaks[usual], running_median(heights[usual], SIZE_BEATS))
 
@@ -123,6 +125,6 @@ def _noise_before(trace: Trace, peaks: Indices) -> Floats:
     """The mean of the envelope between each pair of beats, against the height of the beats nearby."""
     clearance = np.minimum(trace.samples(QRS_CLEARANCE_S), (np.diff(peaks) - 1) // 2)
     starts, ends = peaks[:-1] + clearance, peaks[1:] - clearance
-    sums = np.add.reduceat(trace.envelope, np.column_stack([starts, ends]).ravel())[::2]
-    noise = sums / (ends - starts) / trace.level[peaks[1:]]
+    sums = reduce_at(np.add, trace.envelope, np.column_stack([starts, ends]).ravel())[::2]
+    noise = sums / (ends - starts) / trace.level(peaks[1:])
     return np.concatenate([noise[:1], noise])

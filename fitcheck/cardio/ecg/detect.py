@@ -8,11 +8,11 @@ the seconds around it, and also by its shape. The limits were chosen on the MIT-
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.signal import find_peaks
 
 from fitcheck.arrays import Floats, Indices, Mask
 from fitcheck.cardio.ecg.template import MIN_LIKENESS
 from fitcheck.cardio.ecg.trace import Trace, running_median
+from fitcheck.cardio.paged import peaks
 
 REFRACTORY_S = 0.2  # no heart beats twice within this
 FAINT = 0.12  # of the level: the least that a search back accepts
@@ -44,14 +44,19 @@ class Bumps:
 
 
 def find_bumps(trace: Trace) -> Bumps:
-    at, _ = find_peaks(trace.envelope, distance=trace.samples(REFRACTORY_S))
-    at = at[(trace.envelope[at] > FAINT * trace.level[at]) & ~trace.missing[at]]
+    found = (_distinct(trace, at) for at in peaks(trace.envelope, trace.samples(REFRACTORY_S)))
+    at, height, clarity = map(np.concatenate, zip(*found, strict=True))
+    return Bumps(at, at / trace.rate_hz, height, height / trace.level(at), clarity)
+
+
+def _distinct(trace: Trace, at: Indices) -> tuple[Indices, Floats, Floats]:
+    """The peaks that are neither faint nor in a gap, with their height and clarity."""
+    at = at[(trace.envelope[at] > FAINT * trace.level(at)) & ~trace.missing[at]]
     height = trace.envelope[at]
     offsets = np.linspace(-BACKGROUND_S, BACKGROUND_S, BACKGROUND_POINTS) * trace.rate_hz
     nearby = trace.envelope.take(at[:, None] + offsets.astype(np.intp), mode="clip")
     background = np.sort(nearby, axis=1)[:, BACKGROUND_RANK]
-    clarity = height / np.maximum(background, height / 1000)
-    return Bumps(at, at / trace.rate_hz, height, height / trace.level[at], clarity)
+    return at, height, height / np.maximum(background, height / 1000)
 
 
 def choose_beats(bumps: Bumps, likeness: Floats) -> Mask:

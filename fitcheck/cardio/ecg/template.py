@@ -6,6 +6,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fitcheck.arrays import Floats, Indices
+from fitcheck.cardio.batches import in_batches
 from fitcheck.cardio.ecg.trace import Trace
 
 REACH_S = 0.09  # each side of the centre: a whole QRS, even a wide one
@@ -53,13 +54,17 @@ def learn_template(trace: Trace, peaks: Indices, clarity: Floats) -> Template:
 
 def match_shape(trace: Trace, peaks: Indices, shape: Floats) -> Match:
     """Slide `shape` over each beat. The whole complex sets the time, so noise moves it less than a peak."""
+    return Match(*in_batches(lambda batch: _match(trace, peaks[batch], shape), len(peaks)))
+
+
+def _match(trace: Trace, peaks: Indices, shape: Floats) -> tuple[Floats, Floats]:
     search = trace.samples(SEARCH_S)
     reach = search + len(shape) // 2
     stretches = trace.band.take(peaks[:, None] + np.arange(-reach, reach + 1), mode="clip")
     shifted = sliding_window_view(stretches, len(shape), axis=1)
     overlap = np.einsum("bls,s->bl", shifted, shape)
     beat, best = np.arange(len(peaks)), overlap.argmax(axis=1)
-    return Match(peaks + _vertex(overlap, best) - search, _unit(shifted[beat, best]) @ shape)
+    return peaks + _vertex(overlap, best) - search, _unit(shifted[beat, best]) @ shape
 
 
 def _r_wave(raw: Floats) -> tuple[float, float]:

@@ -8,6 +8,7 @@ rules are ours. Nothing is corrected or interpolated: an interval is kept as it 
 import numpy as np
 
 from fitcheck.arrays import Floats, Mask
+from fitcheck.cardio.batches import in_batches
 from fitcheck.cardio.intervals.robust import median, moving_median
 from fitcheck.cardio.intervals.series import chosen, usable
 from fitcheck.cardio.intervals.synthetic_rr import filler
@@ -37,6 +38,7 @@ REBOUND, REBOUND_SIDES = 0.8, 0.3  # of the jump threshold: the rise, and the fa
 BEFORE_RUN = 31  # intervals that give the level from which a run of early beats falls
 SHORT_RUN, LONGEST_RUN = 3, 100  # intervals: a triplet, and most of a window
 RACING = 0.7  # of the level before it: a longer run must start below this
+CONTEXT = 256  # intervals on each side that can bear on one; a multiple of SPREAD_STRIDE
 
 
 def normal_intervals(intervals: Intervals, *, from_ecg: bool = False) -> Mask:
@@ -47,7 +49,12 @@ def normal_intervals(intervals: Intervals, *, from_ecg: bool = False) -> Mask:
     if len(rr_ms) < 3:
         return normal
 
-    short, long = _outliers(rr_ms, joined, LONG_FLOOR_IN_ECG if from_ecg else LONG_FLOOR)
+    long_floor = LONG_FLOOR_IN_ECG if from_ecg else LONG_FLOOR
+    short, long = in_batches(
+        lambda batch: _outliers(rr_ms[batch], joined[batch.start : batch.stop - 1], long_floor),
+        len(rr_ms),
+        CONTEXT,
+    )
     early = usable(intervals) & (intervals.rr_ms < SHORTEST_MS)
     early[normal] = short
     normal[normal] = ~(short | long)

@@ -13,9 +13,8 @@ APPROACH_S, APPROACH = 0.02, 0.012  # a limit is hit at speed; a flat diastole i
 CUT_S = (0.03, 0.6)  # a briefer cut moves nothing, and a longer one is no single crest
 
 
-def round_off(samples: Floats, rate_hz: float) -> Floats:
+def round_off(samples: Floats, rate_hz: float, lowest: float, highest: float) -> Floats:
     """The samples, with a cubic over each cut that continues the slopes on its two sides."""
-    lowest, highest = samples.min(), samples.max()
     span, reach = highest - lowest, max(1, round(APPROACH_S * rate_hz))
     for pinned in (samples >= highest - NEAR * span, samples <= lowest + NEAR * span):
         if np.count_nonzero(pinned) < CUT_S[0] * rate_hz:

@@ -1,10 +1,12 @@
 """Finding each pulse by its upstroke, the one part that neither clipping nor reflections move."""
 
 import numpy as np
-from scipy import ndimage, signal
+from scipy import ndimage
 
 from fitcheck.arrays import Floats, Indices
-from fitcheck.cardio.pulse.trace import BLOCK_S, ROUNDING, Trace, blocks, median, vertex
+from fitcheck.cardio.batches import in_batches
+from fitcheck.cardio.paged import Series, peaks, per_block
+from fitcheck.cardio.pulse.trace import BLOCK_S, ROUNDING, Trace, blocks, median, rows, vertex
 
 REFRACTORY_S = 0.25  # 240 bpm
 NEARBY_BLOCKS = 5  # the usual steepness is the median over ten seconds
@@ -23,21 +25,30 @@ def find_upstrokes(trace: Trace) -> Floats:
     Rises about as steep as their neighbours are pulses and give the local period. A lesser rise counts
     only where that period leaves room for a beat, which keeps weak beats and drops second humps.
     """
-    slope = trace.rise
-    at, _ = signal.find_peaks(slope, height=ROUNDING, distance=trace.samples(REFRACTORY_S))
-    at = at[~trace.missing[at]]
-    strength = slope[at] / _usual_steepness(slope, at, trace.samples(BLOCK_S))
-    at, strength = at[strength > FAINT], strength[strength > FAINT]
+    at, strength = _rises(trace)
     at = _without_humps(at, strength, trace.rate_hz)
-    return at + vertex(slope[at - 1], slope[at], slope[at + 1])
+    return in_batches(lambda batch: [at[batch] + vertex(*rows(trace.rise, at[batch], 1, 1).T)], len(at))[0]
 
 
-def _usual_steepness(slope: Floats, at: Indices, size: int) -> Floats:
-    steepest = blocks(slope, size).max(axis=1)
+def _rises(trace: Trace) -> tuple[Indices, Floats]:
+    """The rises that are more than ripple, and how steep each is against those nearby."""
+    centres, usual = _usual_steepness(trace.rise, trace.samples(BLOCK_S))
+    found = []
+    for at in peaks(trace.rise, trace.samples(REFRACTORY_S), ROUNDING):
+        strength = trace.rise[at] / np.interp(at, centres, usual)
+        keep = (strength > FAINT) & ~trace.missing[at]
+        found.append((at[keep], strength[keep]))
+    at, strength = map(np.concatenate, zip(*found, strict=True))
+    return at, strength
+
+
+def _usual_steepness(slope: Series, size: int) -> tuple[Floats, Floats]:
+    """The centre of each block, and the steepness of the pulses around it."""
+    steepest = per_block(lambda part: blocks(part, size).max(axis=1), slope, size)
     usual = ndimage.median_filter(steepest, NEARBY_BLOCKS, mode="mirror")
     # Where the sensor has lost the pulse, its hiss must not become the measure of a pulse.
     usual = np.maximum(usual, max(FAINT * float(median(steepest)), ROUNDING))
-    return np.interp(at, (np.arange(len(usual)) + 0.5) * size, usual)
+    return (np.arange(len(usual)) + 0.5) * size, usual
 
 
 def _without_humps(at: Indices, strength: Floats, rate_hz: float) -> Indices:

@@ -8,7 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitcheck.arrays import Floats, Indices, Mask
-from fitcheck.cardio.pulse.trace import Trace, blur, read, rows, vertex
+from fitcheck.cardio.batches import in_batches
+from fitcheck.cardio.paged import Series
+from fitcheck.cardio.pulse.trace import Trace, blur, gradient, read, rows, vertex
 
 FOOT_S = 0.25  # the onset is at most this long before the steepest rise
 FOOT_SLOPES = (0.3, 0.7)  # of the steepest rise: clear of the ripple of a flat diastole
@@ -34,9 +36,16 @@ class Landmarks:
 
 
 def find_landmarks(trace: Trace, upstroke: Floats) -> Landmarks:
-    at = np.rint(upstroke).astype(np.intp)
     # Derivatives magnify noise, so they are read from a smoother slope than the crest is.
     slope = blur(trace.slope, SLOPE_SMOOTHING_S * trace.rate_hz)
+    bend = gradient(slope)
+    # A pulse ends at the next one's onset, which in turn must follow the pulse before it.
+    marks = in_batches(lambda batch: _landmarks(trace, slope, bend, upstroke[batch]), len(upstroke), margin=1)
+    return Landmarks(*marks)
+
+
+def _landmarks(trace: Trace, slope: Series, bend: Series, upstroke: Floats) -> tuple[Floats, ...]:
+    at = np.rint(upstroke).astype(np.intp)
     onset = _onsets(trace, slope, at)
     end = np.append(onset[1:], np.nan)
     end[end - onset > LONGEST_S * trace.rate_hz] = np.nan
@@ -44,17 +53,17 @@ def find_landmarks(trace: Trace, upstroke: Floats) -> Landmarks:
     room = np.fmin(np.append(np.fmin(onset, at)[1:], len(trace.level) - 1) - at, LONGEST_S * trace.rate_hz)
     drift = np.nan_to_num((read(trace.level, end) - read(trace.level, onset)) / (end - onset))
     peak = _peaks(trace, at, room, read(trace.level, onset))
-    notch, diastolic_peak = _second_wave(trace, slope, at, peak, room, drift)
-    return Landmarks(onset, at + peak, at + notch, at + diastolic_peak)
+    notch, diastolic_peak = _second_wave(trace, slope, bend, at, peak, room, drift)
+    return onset, at + peak, at + notch, at + diastolic_peak
 
 
-def _onsets(trace: Trace, slope: Floats, at: Indices) -> Floats:
+def _onsets(trace: Trace, slopes: Series, at: Indices) -> Floats:
     """Back from where the slope starts to climb, by a share of the climb's width and a fixed lead.
 
     The lowest point will not do: on a flat diastole, noise moves it by tens of milliseconds. Following the
     slope all the way to zero magnifies noise too, and a fixed lead alone would hide a change of width.
     """
-    slope = rows(slope, at, trace.samples(FOOT_S), 0)[:, ::-1]
+    slope = rows(slopes, at, trace.samples(FOOT_S), 0)[:, ::-1]
     upper = _first_fall(slope - FOOT_SLOPES[1] * slope[:, :1], np.zeros(len(at)))
     lower = _first_fall(slope - FOOT_SLOPES[0] * slope[:, :1], upper)
     onset = at - lower - FOOT_WIDTHS * (lower - upper) - FOOT_LEAD_S * trace.rate_hz
@@ -75,7 +84,7 @@ def _peaks(trace: Trace, at: Indices, room: Floats, foot_level: Floats) -> Float
 
 
 def _second_wave(
-    trace: Trace, slope: Floats, at: Indices, peak: Floats, room: Floats, drift: Floats
+    trace: Trace, slopes: Series, bends: Series, at: Indices, peak: Floats, room: Floats, drift: Floats
 ) -> tuple[Floats, Floats]:
     """The notch and the diastolic peak, in samples from the steepest rise.
 
@@ -84,8 +93,8 @@ def _second_wave(
     peak is the crest after it or, failing one, the shoulder where the fall is slowest.
     """
     span = trace.samples(SPAN_S)
-    bend = rows(np.gradient(slope), at, 0, span)
-    slope = rows(slope, at, 0, span) - drift[:, None]
+    bend = rows(bends, at, 0, span)
+    slope = rows(slopes, at, 0, span) - drift[:, None]
     column = np.arange(span + 1.0)
     earliest = np.maximum(peak, NOTCH_S[0] * trace.rate_hz)
     latest = np.minimum(NOTCH_PERIODS * room, NOTCH_S[1] * trace.rate_hz)

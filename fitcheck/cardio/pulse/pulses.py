@@ -9,7 +9,7 @@ from fitcheck.cardio.pulse.detect import find_upstrokes
 from fitcheck.cardio.pulse.landmarks import find_landmarks
 from fitcheck.cardio.pulse.quality import judge
 from fitcheck.cardio.pulse.timing import time_beats
-from fitcheck.cardio.pulse.trace import Trace, count_between, prepare
+from fitcheck.cardio.pulse.trace import Trace, prepare
 from fitcheck.recordings.recording import Intervals, Waveform
 
 
@@ -46,25 +46,28 @@ def find_pulses(wave: Waveform) -> Pulses:
     trace = prepare(wave)
     if trace is None or not len(upstroke := find_upstrokes(trace)):
         return Pulses(trace=trace, rate_hz=wave.rate_hz)
-    marks = find_landmarks(trace, upstroke)
     curve, beat = time_beats(trace, upstroke)
     good, jitter_ms = judge(trace, curve, beat)
+    follows = np.append(False, ~trace.gaps.between(upstroke[:-1], upstroke[1:]))
+    marks = find_landmarks(trace, upstroke)
 
     def time_s(position: Floats) -> Floats:
-        """A point beyond a gap was never seen."""
-        unseen = count_between(trace.missing, np.fmin(position, upstroke), np.fmax(position, upstroke)) > 0
-        return trace.time_s(np.where(unseen, np.nan, position))
+        """A point beyond a gap was never seen. Overwrites the positions: two weeks have over a million."""
+        position[trace.gaps.between(np.fmin(position, upstroke), np.fmax(position, upstroke))] = np.nan
+        position[:] = trace.time_s(position)
+        return position
 
+    upstroke_s = trace.time_s(upstroke)
     return Pulses(
         onset_s=time_s(marks.onset),
-        upstroke_s=trace.time_s(upstroke),
-        beat_s=trace.time_s(beat),
+        upstroke_s=upstroke_s,
+        beat_s=upstroke_s if beat is upstroke else trace.time_s(beat),
         peak_s=time_s(marks.peak),
         notch_s=time_s(marks.notch),
         diastolic_peak_s=time_s(marks.diastolic_peak),
         good=good,
         jitter_ms=jitter_ms,
-        follows=np.append(False, count_between(trace.missing, upstroke[:-1], upstroke[1:]) == 0),
+        follows=follows,
         trace=trace,
         rate_hz=wave.rate_hz,
     )

@@ -1,10 +1,13 @@
 """How far each pulse can be trusted, judged against its neighbours."""
 
+from itertools import pairwise
+
 import numpy as np
 from scipy import ndimage
 
 from fitcheck.arrays import Floats, Mask
-from fitcheck.cardio.pulse.trace import Trace, count_between, median, rows
+from fitcheck.cardio.paged import Series, reduce_at
+from fitcheck.cardio.pulse.trace import Trace, median, rows
 
 GROUP = 64  # pulses that share a template: about a minute, over which the shape hardly changes
 LEAD_S, TAIL_S = 0.25, 0.25  # compared around the point that times the beat
@@ -16,7 +19,7 @@ HARMLESS_JITTER_MS = 5.0
 TINY = 1e-30  # keeps a division defined on a flat stretch
 
 
-def judge(trace: Trace, curve: Floats, beat: Floats) -> tuple[Mask, Floats]:
+def judge(trace: Trace, curve: Series, beat: Floats) -> tuple[Mask, Floats]:
     """Which pulses are good, and the likely error in the timing of each against its neighbours, in ms.
 
     `curve` peaks at each position in `beat`.
@@ -24,16 +27,11 @@ def judge(trace: Trace, curve: Floats, beat: Floats) -> tuple[Mask, Floats]:
     period = float(median(np.diff(beat))) if len(beat) > 1 else trace.rate_hz
     lead = round(min(LEAD_S * trace.rate_hz, period / 2))
     tail = round(min(TAIL_S * trace.rate_hz, period / 2))
-    whole = beat.astype(np.intp)
-    around = rows(curve, whole, lead, tail + 1)
-    shapes = around[:, :-1] + (beat - whole)[:, None] * np.diff(around, axis=1)
-    shapes -= shapes.mean(axis=1, keepdims=True)
-    size = np.linalg.norm(shapes, axis=1) + TINY
-    shapes /= size[:, None]
 
-    good, jitter_ms = np.empty(len(shapes), dtype=bool), np.empty(len(shapes))
-    for group in np.array_split(np.arange(len(shapes)), max(1, round(len(shapes) / GROUP))):
-        likeness, shifts = _compare(shapes[group], lead)
+    good, jitter_ms, size = np.empty(len(beat), dtype=bool), np.empty(len(beat)), np.empty(len(beat))
+    for group in _groups(len(beat)):
+        shapes, size[group] = _shapes(curve, beat[group], lead, tail)
+        likeness, shifts = _compare(shapes, lead)
         shifts_ms = shifts * (1000 / trace.rate_hz)
         own_ms = _rms(shifts_ms)
         limit_ms = max(HARMLESS_JITTER_MS, MAX_JITTER_RATIO * float(median(own_ms)))
@@ -43,14 +41,31 @@ def judge(trace: Trace, curve: Floats, beat: Floats) -> tuple[Mask, Floats]:
     usual = ndimage.median_filter(size, NEARBY_PULSES, mode="mirror")
     good &= (size < MAX_SIZE_RATIO * usual) & (usual < MAX_SIZE_RATIO * size)
     good &= ~_after_a_jolt(trace, beat)
-    good &= count_between(trace.missing, beat - lead, beat + tail) == 0
+    good &= ~trace.gaps.between(beat - lead, beat + tail)
     good &= (beat >= lead) & (beat + tail < len(trace.level))
     return good, jitter_ms
 
 
+def _groups(count: int) -> list[slice]:
+    """Runs of about GROUP pulses that differ in length by at most one."""
+    groups = max(1, round(count / GROUP))
+    size, longer = divmod(count, groups)
+    return [slice(*ends) for ends in pairwise(size * at + min(at, longer) for at in range(groups + 1))]
+
+
+def _shapes(curve: Series, beat: Floats, lead: int, tail: int) -> tuple[Floats, Floats]:
+    """The curve around each beat as a row of length one, and the size that it had."""
+    whole = beat.astype(np.intp)
+    around = rows(curve, whole, lead, tail + 1)
+    shapes = around[:, :-1] + (beat - whole)[:, None] * np.diff(around, axis=1)
+    shapes -= shapes.mean(axis=1, keepdims=True)
+    size = np.linalg.norm(shapes, axis=1) + TINY
+    return shapes / size[:, None], size
+
+
 def _after_a_jolt(trace: Trace, beat: Floats) -> Mask:
     """A knock drops the signal far faster than a pulse drains, and the recovery can pass for an upstroke."""
-    fall = -np.minimum.reduceat(trace.rise, np.append(0, beat.astype(np.intp)))[:-1]
+    fall = -reduce_at(np.minimum, trace.rise, np.append(0, beat.astype(np.intp)))[:-1]
     return fall > MAX_SIZE_RATIO * ndimage.median_filter(fall, NEARBY_PULSES, mode="mirror")
 
 

@@ -1,12 +1,14 @@
 """A PPG made ready for analysis: smoothed, upright, and at about one rate whatever the device's."""
 
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 from scipy import ndimage, signal
 
 from fitcheck.arrays import Floats, Indices, Mask
+from fitcheck.cardio.gaps import Gaps, fill, find_gaps
+from fitcheck.cardio.paged import Series, derive, extremes, per_block
 from fitcheck.cardio.pulse.crests import round_off
 from fitcheck.recordings.recording import Waveform
 
@@ -15,6 +17,7 @@ LOWEST_RATE_HZ = 20.0  # below this an upstroke has under three samples
 CUTOFF_HZ = 8.0  # a finger pulse has little above this
 FILTER_S = 0.34  # long enough to remove 13 Hz and above, short enough not to ring
 HOLE_S = 0.04  # a quarter of an upstroke: a hole up to this long is filled in, a longer one is a gap
+CREST_MARGIN_S = 1.5  # holds a cut crest and a cut foot, with the slopes beside them
 BLOCK_S = 2.0  # holds a pulse at any heart rate from 30 bpm
 BASELINE_S = 1.5  # a mean over this long follows breathing and posture, and hardly the pulse
 RISE_S = 0.035  # SD of a Gaussian about as wide as an upstroke, so close to its matched filter
@@ -27,12 +30,12 @@ ROUNDING = 1e-12  # of the signal's size: anything smaller is the filters' own a
 class Trace:
     """Positions in a trace are sample numbers, whole or fractional."""
 
-    level: Floats  # in an arbitrary unit, rising as blood arrives
-    slope: Floats  # of the level, per sample
-    rise: Floats  # the slope, smoothed further and without the baseline's: it peaks at each upstroke
+    level: Series  # in an arbitrary unit, rising as blood arrives
+    slope: Series  # of the level, per sample
+    rise: Series  # the slope, smoothed further and without the baseline's: it peaks at each upstroke
     skews: Floats  # a row for each block: the skewness of the rise, and of the rise's own slope
-    missing: Mask  # the level is only a straight line across a gap here
-    raw: Floats  # upright but unsmoothed, so that clipping still shows
+    missing: Series  # the level is only a straight line across a gap here
+    raw: Series  # upright but unsmoothed, so that clipping still shows
     rate_hz: float
     start_s: float
 
@@ -42,7 +45,11 @@ class Trace:
     def position(self, time_s: Floats) -> Floats:
         return (time_s - self.start_s) * self.rate_hz
 
-    @property
+    @cached_property
+    def gaps(self) -> Gaps:
+        return find_gaps(self.missing)
+
+    @cached_property
     def rounded(self) -> bool:
         """The pulses have a sharp foot and a slow, broad crest, as on the arm and the wrist."""
         rise, bend = median(self.skews)
@@ -55,6 +62,13 @@ class Trace:
         )
         return float(np.linalg.norm(median(self.skews[int(first) : int(last) + 1])))
 
+    def around(self, window_s: tuple[float, float]) -> Waveform:
+        """The level in a window and a block to each side, with its gaps as NaN."""
+        edges = self.position(np.add(window_s, (-BLOCK_S, BLOCK_S)))
+        part = slice(*(max(0, int(edge)) for edge in edges))
+        level = np.where(self.missing[part], np.nan, self.level[part])
+        return Waveform(level, self.rate_hz, self.start_s + part.start / self.rate_hz)
+
     def samples(self, seconds: float) -> int:
         return max(1, round(seconds * self.rate_hz))
 
@@ -66,41 +80,44 @@ def prepare(wave: Waveform) -> Trace | None:
     than its trough, and its foot is its sharpest bend. Each alone fails: the first on AC-coupled sensors,
     the second on the arm and the wrist, and the third on the finger.
     """
-    known = np.isfinite(wave.samples)
-    if not wave.rate_hz >= LOWEST_RATE_HZ or np.count_nonzero(known) < BLOCK_S * wave.rate_hz:
+    known_count = np.count_nonzero(np.isfinite(wave.samples))
+    if not wave.rate_hz >= LOWEST_RATE_HZ or known_count < BLOCK_S * wave.rate_hz:
         return None
-    samples, missing = _fill(wave.samples, known, wave.rate_hz)
-    lowest, highest = samples.min(), samples.max()
+    samples, missing = fill(wave, HOLE_S)
+    lowest, highest = extremes(samples)
     if lowest == highest:
         return None
     # Scaled before the offset is removed, so that no unit can overflow.
-    scaled = samples / max(abs(lowest), abs(highest))
-
+    size = max(abs(lowest), abs(highest))
+    scaled = derive(lambda part: part / size, samples)
+    offset = scaled[:1][0]
+    limits = lowest / size - offset, highest / size - offset
     up, down = int(np.ceil(WORKING_HZ / wave.rate_hz)), max(1, int(wave.rate_hz // WORKING_HZ))
-    level = _smooth(round_off(scaled - scaled[0], wave.rate_hz), wave.rate_hz, up, down)
-    source = slice(None, None, down) if up == 1 else np.arange(len(level)) // up
     rate_hz = wave.rate_hz * up / down
-    slope = np.gradient(level)
-    raw = scaled[source].copy()
-    swing = level - ndimage.uniform_filter1d(level, round(BASELINE_S * rate_hz) | 1, mode="nearest")
-    rise = blur(np.gradient(swing), RISE_S * rate_hz, reach_sds=3)
+
+    def smoothed(part: Floats) -> Floats:
+        return _smooth(round_off(part - offset, wave.rate_hz, *limits), wave.rate_hz, up, down)
+
+    def resampled(part: np.ndarray) -> np.ndarray:
+        return part[::down].copy() if up == 1 else part.repeat(up)[: 1 - up]
+
+    level = derive(smoothed, scaled, round((CREST_MARGIN_S + FILTER_S) * wave.rate_hz), up, down)
+    raw, missing = (derive(resampled, series, 1, up, down) for series in (scaled, missing))
+    slope = gradient(level)
+    width = round(BASELINE_S * rate_hz) | 1
+    swing = derive(lambda part: part - ndimage.uniform_filter1d(part, width, mode="nearest"), level, width)
+    rise = blur(gradient(swing), RISE_S * rate_hz, reach_sds=3)
     block = round(BLOCK_S * rate_hz)
-    skews = np.column_stack([_skewness(blocks(rise, block)), _skewness(blocks(np.gradient(rise), block))])
-    lean = _skewness(blocks(slope, block)) + _skewness(blocks(swing, block)) + FOOT_WEIGHT * skews[:, 1]
+
+    def skew(series: Series) -> Floats:
+        return per_block(lambda part: _skewness(blocks(part, block)), series, block)
+
+    skews = np.column_stack([skew(rise), skew(gradient(rise))])
+    lean = skew(slope) + skew(swing) + FOOT_WEIGHT * skews[:, 1]
     # Each block has at most one vote, so a burst of movement cannot turn the recording over.
     if np.clip(lean, -1, 1).sum() < 0:
         level, slope, rise, skews, raw = -level, -slope, -rise, -skews, -raw
-    return Trace(level, slope, rise, skews, missing[source], raw, rate_hz, wave.start_s)
-
-
-def _fill(samples: Floats, known: Mask, rate_hz: float) -> tuple[Floats, Mask]:
-    """Straight lines over every hole, so that filters can run, and which of the holes are gaps."""
-    if known.all():
-        return samples, ~known
-    at = np.flatnonzero(known)
-    filled = np.interp(np.arange(len(samples)), at, samples[at])
-    holes, _ = ndimage.label(~known)
-    return filled, ~known & (np.bincount(holes)[holes] > HOLE_S * rate_hz)
+    return Trace(level, slope, rise, skews, missing, raw, rate_hz, wave.start_s)
 
 
 def _smooth(samples: Floats, rate_hz: float, up: int, down: int) -> Floats:
@@ -117,13 +134,21 @@ def _smooth(samples: Floats, rate_hz: float, up: int, down: int) -> Floats:
     return level
 
 
-def blur(values: Floats, sd: float, reach_sds: float = 4.0) -> Floats:
+def gradient(values: Series) -> Series:
+    return derive(np.gradient, values, 1)
+
+
+def blur(values: Series, sd: float, reach_sds: float = 4.0) -> Series:
     """Smoothed by a Gaussian whose SD is in samples."""
     reach = round(reach_sds * sd)
     taps = np.exp(-0.5 * (np.arange(-reach, reach + 1) / sd) ** 2)
-    blurred = np.zeros(len(values))
-    _add_filtered(blurred, _held(values, reach), taps / taps.sum())
-    return blurred
+
+    def blurred(part: Floats) -> Floats:
+        total = np.zeros(len(part))
+        _add_filtered(total, _held(part, reach), taps / taps.sum())
+        return total
+
+    return derive(blurred, values, reach)
 
 
 def _add_filtered(total: Floats, padded: Floats, taps: Floats) -> None:
@@ -160,12 +185,12 @@ def blocks(values: Floats, size: int) -> Floats:
     return values[: len(values) // size * size].reshape(-1, size)
 
 
-def rows(values: Floats, at: Indices, before: int, after: int) -> Floats:
+def rows(values: Series, at: Indices, before: int, after: int) -> Floats:
     """One row of values around each position."""
     return values.take(at[:, None] + np.arange(-before, after + 1), mode="clip")
 
 
-def read(values: Floats, position: Floats) -> Floats:
+def read(values: Series, position: Floats) -> Floats:
     """Values between samples; NaN at a NaN position."""
     # fmax drops NaN, so that the index is valid; the weight keeps it, so that the answer is NaN.
     left = np.minimum(np.fmax(position, 0), len(values) - 2).astype(np.intp)

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 from fitcheck.arrays import Floats, Mask
 from fitcheck.cardio import Measurements
 from fitcheck.charts import Axis, Plot
-from fitcheck.recordings.recording import Recording, Waveform
+from fitcheck.recordings.recording import Recording
 from fitcheck.server.pages.physiology.elapsed import elapsed, elapsed_axis
 from fitcheck.server.pages.physiology.traces import Drawn, drawn
 
@@ -68,7 +68,7 @@ def _ppg(recording: Recording, measured: Measurements, window_s: Span) -> Lane |
         return None
     if upright := pulses.trace:
         # Many sensors record the pulse upside down. The peaks were found on this smoothed, upright copy.
-        wave = Waveform(np.where(upright.missing, np.nan, upright.level), upright.rate_hz, upright.start_s)
+        wave = upright.around(window_s)
     if not (trace := drawn(wave, window_s, PPG_POINTS_HZ)):
         return None
     beats_s = np.where(np.isfinite(pulses.peak_s), pulses.peak_s, pulses.upstroke_s)
