@@ -22,7 +22,21 @@ def fit(rr_ms, per_message=3, paused_from=None):
         padded = [*rr_ms[start : start + per_message], *[0xFFFF] * 5][:5]
         pause_s = 60 * (paused_from is not None and start >= paused_from)
         body.append(struct.pack("<BIB5H", 0, 10**9 + start + pause_s, 1, *padded))
-    content = b"".join(body)
+    return fit_file(b"".join(body))
+
+
+def fit_message(number, *fields):
+    """A definition and one message. Each field is its number, its struct code and its values."""
+    base_types = {"B": 0x02, "H": 0x84, "I": 0x86, "c": 0x0D}
+    definition, values = struct.pack("<BBBHB", 0x40, 0, 0, number, len(fields)), b"\0"
+    for field, code, listed in fields:
+        packed = bytes(listed) if code == "c" else struct.pack(f"<{len(listed)}{code}", *listed)
+        definition += bytes([field, len(packed), base_types[code]])
+        values += packed
+    return definition + values
+
+
+def fit_file(content):
     content = struct.pack("<BBHI4s", 12, 16, 2100, len(content), b".FIT") + content
     crc = 0
     for byte in content:
