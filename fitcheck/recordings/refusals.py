@@ -20,6 +20,11 @@ def not_a_recording(kind: str | None = None) -> UnreadableError:
     return UnreadableError("not_a_recording", f"{cause} {WHAT_IS_READ}")
 
 
+def unsupported_format(kind: str, advice: str) -> UnreadableError:
+    """For a format that may well hold a recording."""
+    return UnreadableError("unsupported_format", f"The file is {kind}, a format that is not read. {advice}")
+
+
 def too_large(limit: str) -> UnreadableError:
     return UnreadableError(
         "too_large",

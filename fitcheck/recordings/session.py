@@ -9,7 +9,14 @@ from fitcheck.recordings.recording import Hints, Recording, UnreadableError
 # Beside a longer one, a shorter series is a summary or a false start: it is too short to measure.
 MIN_SERIES_S = 20.0
 # When every file is refused, the most specific refusal is shown. These are the vaguest, vaguest first.
-VAGUE_REASONS = ("empty", "not_a_recording", "needs_channel", "needs_signal", "averaged_bpm")
+VAGUE_REASONS = (
+    "empty",
+    "not_a_recording",
+    "unsupported_format",
+    "needs_channel",
+    "needs_signal",
+    "averaged_bpm",
+)
 SEVERAL = (
     "The file holds more than one recording, and it is not clear which is meant. "
     "Choose a single recording, or a zip or workbook with only the files or sheets of one session."

@@ -43,6 +43,11 @@ def read(source: Source, hints: Hints) -> Recording | None:
     if not (is_bdf or is_edf):
         return None
     found = _channels(data, sample_bytes=3 if is_bdf else 2)
+    if all(map(_is_annotations, found)):
+        raise refusals.no_heartbeats(
+            "EDF+ annotations only, such as sleep stages or events",
+            "Choose the EDF file of the same session with the signals, or export the ECG as EDF or CSV.",
+        )
     records = _records(data, found)
     record_s = _number(data[244:252])
     if not record_s > 0:
