@@ -12,7 +12,7 @@ from typing import get_args
 import numpy as np
 
 from fitcheck.recordings import refusals
-from fitcheck.recordings.formats import READERS, archive, xlsx
+from fitcheck.recordings.formats import READERS, archive, wfdb, xlsx
 from fitcheck.recordings.labels import role_of
 from fitcheck.recordings.limits import MAX_BYTES, MAX_DURATION_S, MAX_INTERVALS, MAX_RATE_HZ, MIN_RATE_HZ
 from fitcheck.recordings.recording import Hints, Recording, Signal, UnreadableError
@@ -57,6 +57,8 @@ def _read_packed(data: bytes, hints: Hints) -> Recording:
     if not data.startswith(archive.ZIP_STARTS):
         return _read_file(data, hints)
     with archive.open_zip(data) as packed:
+        if wfdb.is_record(packed):
+            return wfdb.read(packed, hints)
         files = xlsx.sheets_as_csv(packed) if xlsx.is_workbook(packed) else archive.session_files(packed)
     return read_session(files, hints, _read_file)
 
