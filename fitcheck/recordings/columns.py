@@ -40,6 +40,14 @@ def roles_of(table: Table) -> list[Role]:
     return roles
 
 
+def interval_values(table: Table, column: int) -> tuple[Floats, tuple[str, ...]]:
+    """A column of intervals, in milliseconds if its name gives a fraction of a second, with a note."""
+    values = table.numbers(column)
+    if ticks := labels.ticks_per_second(table.names[column]):
+        return values * (1000 / ticks), (f"Intervals were read as 1/{ticks} s, as the header says.",)
+    return values, ()
+
+
 def rises(values: Floats) -> bool:
     """Whether the values climb as a clock does, allowing for repeats and a rare reset."""
     steps = np.diff(values[np.isfinite(values)])

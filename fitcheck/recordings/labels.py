@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Literal
 
 from fitcheck.recordings import refusals
+from fitcheck.recordings.recording import Signal
 
 Role = Literal["rate", "time", "counter", "rr", "ecg", "ppg", "light", "bpm", "other", "unknown"]
 
@@ -16,7 +17,7 @@ PATTERNS: tuple[tuple[Role, str], ...] = (
     ("other", r"status|quality|annotations?|markers?|events?|labels?|flags?|peaks?|error|id|artifacts?"),
     ("other", r"rmssd|sdnn|pnn|resp|rsp|respiration|respiratory|breaths?|breathing|ambient|battery"),
     ("time", r"(rr|beat|ecg|ppg) (time|timestamp)s?"),
-    ("rr", r"rr|rri|r r|rrs|rrdata|rrintervals?|ibi|nn|nni|ppi|pp|intervals?|interbeat"),
+    ("rr", r"rr|rri|r r|rrs|rrdata|rrintervals?|ibis?|bbi|nn|nni|ppi|pp|intervals?|interbeat"),
     ("time", r"time|times|timer|timestamps?|datetime|date|elapsed|clock|zeit|zeitstempel|temps|tiempo"),
     ("time", r"^(t|ts|epoch|unix|utc)( [mun]?s| sec)?$|^(sec|secs|seconds|millis|micros|ms|s)$"),
     ("bpm", r"bpm|hr|heart ?rate|pulse ?rate|herzfrequenz"),
@@ -29,6 +30,19 @@ PATTERNS: tuple[tuple[Role, str], ...] = (
     ("other", r"abp|art|bp|cvp|pap|pressure|perfusion|speed|altitude|cadence|distance|hrv"),
 )
 ROLES = [(role, re.compile(rf"\b({pattern})\b")) for role, pattern in PATTERNS]
+# The one that times beats best comes first.
+SIGNALS: tuple[Signal, ...] = ("ecg", "rr", "ppg")
+DERIVED = re.compile(r"\b(mean|avg|average|median|min|max|sd|std|count|target|sampl(e|ing) interval)\b")
+GENERIC = re.compile(
+    r"((raw )?(values?|val|data|samples?|readings?|measurements?|signal|voltage|body|items|series|y)\b ?)*"
+    r"([mu]?v|ms)?"
+)
+# A count of ticks: "1/1024 s", "s/256" or "(1/1024)".
+TICKS = re.compile(
+    r"(?<![a-z\d/])(?:s(?:ec)? ?/ ?(\d{2,5})\b"
+    r"|1 ?[/_] ?(\d{2,5})(?:th)?(?:[ _]?(?:s|secs?|seconds?)\b| ?[)\]]))",
+    re.IGNORECASE,
+)
 SECONDS_PER_UNIT = (
     (re.compile(r"\b(ns|nanos|nanoseconds?)\b"), 1e-9),
     (re.compile(r"\b(us|usec|micros|microseconds?)\b"), 1e-6),
@@ -50,6 +64,17 @@ def role_of(name: str) -> Role:
     return next((role for plain in readings for role, pattern in ROLES if pattern.search(plain)), "unknown")
 
 
+def signal_of(name: str) -> Signal | None:
+    """The heart signal that a stream's or a key's name stands for; None for a statistic of one."""
+    role = "ppg" if (found := role_of(name)) == "light" else found
+    return None if DERIVED.search(words(name)) else next((kind for kind in SIGNALS if kind == role), None)
+
+
+def is_generic(name: str) -> bool:
+    """Whether the name, like "value" or "Samples", could stand over any signal."""
+    return bool(GENERIC.fullmatch(words(name)))
+
+
 def _without_unit(name: str) -> str:
     return words(re.split(r"[(\[]", name)[0])
 
@@ -59,7 +84,15 @@ def is_optical(name: str) -> bool:
     return bool({"pp", "ppi", "ppg", "pulse", "bvp"} & set(words(name).split()))
 
 
+def ticks_per_second(name: str) -> int | None:
+    """256 for a unit of "1/256 s"; None for a name with no such fraction."""
+    match = TICKS.search(name[:200])
+    return (int(match[1] or match[2]) or None) if match else None
+
+
 def seconds_per_unit(name: str) -> float | None:
+    if ticks := ticks_per_second(name):
+        return 1 / ticks
     plain = words(name)
     return next((seconds for pattern, seconds in SECONDS_PER_UNIT if pattern.search(plain)), None)
 

@@ -41,6 +41,8 @@ TYPED_UNIT = re.compile(
 BRACKETED_NEGATIVE = re.compile(rb'(?<![^\n,;\t"])\((\d[\d.,]{0,24})\)(?![^\n,;\t"])')
 # A mistyped number, or a spreadsheet's error; not a date, and not words.
 CORRUPT = re.compile(r"[-+]?\d[\d.,]*[^\d\s:/-]{1,3}[\d.,]*|#[a-z/0]{1,8}[!?]?|err(or)?", re.IGNORECASE)
+# BioSPPy describes a file in lines such as "# Labels:= ECG", in any order.
+SETTING = re.compile(r"\W*#\W*([\w ()]{1,40}):=(.*)")
 ONE_COLUMN = "\n"
 
 
@@ -58,7 +60,7 @@ def find_layout(text: bytes) -> Layout | None:
     """None if the text has no rows of numbers."""
     head = _head(text)
     lines = [line for _, line in head]
-    sample = [line for line in _sample_lines(text) + lines[-RUN_ROWS:] if _is_content(line)]
+    sample = [line for line in sample_lines(text) + lines[-RUN_ROWS:] if _is_content(line)]
     separator = _separator([line for line in sample if _is_mostly_digits(line)] or sample, lines)
     rows = [cells for line in sample if _is_data(cells := split(line, separator))]
     if not rows:
@@ -77,7 +79,7 @@ def find_layout(text: bytes) -> Layout | None:
 
 def as_plain_numbers(text: bytes) -> bytes:
     """Undo a typist's or a spreadsheet's dressing of values: "812 ms", "0.12mV", and "(85)" for -85."""
-    lines = [line.encode() for line in _sample_lines(text) or [_decode(text)]]
+    lines = [line.encode() for line in sample_lines(text) or [_decode(text)]]
     if 2 * sum(bool(TYPED_UNIT.search(line)) for line in lines) > len(lines):
         text = TYPED_UNIT.sub(b"", text)
     if any(map(BRACKETED_NEGATIVE.search, lines)):
@@ -124,7 +126,8 @@ def _body_end(text: bytes, start: int, separator: str) -> int:
     return end
 
 
-def _sample_lines(text: bytes) -> list[str]:
+def sample_lines(text: bytes) -> list[str]:
+    """Lines from all over the text, but not its first."""
     starts = {text.find(b"\n", len(text) * k // SPREAD_LINES) + 1 for k in range(1, SPREAD_LINES)}
     return [_decode(text[start : start + LINE_BYTES].partition(b"\n")[0]) for start in sorted(starts - {0})]
 
@@ -243,6 +246,8 @@ def _first_row(lines: list[str], separator: str, width: int) -> int | None:
 
 def _header(lines: list[str], separator: str, width: int) -> tuple[tuple[str, ...], int]:
     """The column names, each with its unit if a row of units follows, and the header's line number."""
+    if lines and SETTING.match(lines[-1]):
+        return _labels_among_settings(lines, width), len(lines)
     found: list[tuple[int, list[str]]] = []
     for index in range(len(lines) - 1, max(len(lines) - 4, -1), -1):
         cells = split(lines[index].lstrip("#/% "), separator)
@@ -269,6 +274,13 @@ def _header(lines: list[str], separator: str, width: int) -> tuple[tuple[str, ..
         index, above = found[1]
         names = [f"{name} [{unit}]" for name, unit in zip(above, names, strict=True)]
     return tuple(names), index
+
+
+def _labels_among_settings(lines: list[str], width: int) -> tuple[str, ...]:
+    settings = {match[1].strip().lower(): match[2] for line in lines if (match := SETTING.match(line))}
+    listed = settings.get("labels", "").strip(' \t,;|"')
+    names = re.split(r'[\t,;|"]+', listed) if listed else []
+    return tuple(name.strip() for name in (names if len(names) >= width else listed.split()))
 
 
 def _count_known_names(names: list[str]) -> int:

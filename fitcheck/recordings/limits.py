@@ -31,5 +31,8 @@ MAX_XML_ELEMENTS_HELD = 2_000_000
 # A day's activity with every heartbeat is about 7 MB, in 300,000 messages.
 MAX_FIT_BYTES = 12 * 1024 * 1024
 MAX_FIT_MESSAGES = 500_000
+# JSON, packets in rows and mixed streams are taken apart value by value. This is four hours at 130 Hz.
+MAX_REWRITTEN_VALUES = 2_000_000
+MAX_JSON_BYTES = 32 * 1024 * 1024
 # Text with more is no table of numbers. This allows a typographic minus sign in half a million cells.
 MAX_NON_ASCII_BYTES = 1_500_000

@@ -5,6 +5,7 @@ from functools import cached_property
 
 from fitcheck.recordings.columns import roles_of
 from fitcheck.recordings.labels import Role
+from fitcheck.recordings.quoted_rows import unquote_rows
 from fitcheck.recordings.table import Table, parse_table
 from fitcheck.recordings.text import to_utf8
 
@@ -16,7 +17,8 @@ class Source:
     @cached_property
     def text(self) -> bytes | None:
         """The file as UTF-8 with LF line ends; None if it is not text."""
-        return to_utf8(self.data)
+        text = to_utf8(self.data)
+        return text and unquote_rows(text)
 
     @cached_property
     def table(self) -> Table | None:

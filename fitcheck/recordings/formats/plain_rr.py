@@ -26,7 +26,7 @@ def read(source: Source, hints: Hints) -> Recording | None:
     column = _interval_column(table, roles, hints)
     if column is None:
         return None
-    values = table.numbers(column)
+    values, unit_notes = columns.interval_values(table, column)
     if not np.isfinite(values).any():
         raise refusals.empty()
     if columns.is_bpm(values):
@@ -36,7 +36,7 @@ def read(source: Source, hints: Hints) -> Recording | None:
     if roles[column] != "rr" and any(table.names) and not hints.signal:
         notes = (f"Column {column + 1} was read as intervals, going by its values.", *notes)
     return Recording(
-        "plain_rr", rr=intervals, notes=table.notes + notes, dated_s=stamps.dated_s(table, roles)
+        "plain_rr", rr=intervals, notes=table.notes + unit_notes + notes, dated_s=stamps.dated_s(table, roles)
     )
 
 
