@@ -47,6 +47,14 @@ def _is_unix(sample: list[bytes]) -> bool:
     return all(UNIX_TIME.fullmatch(cell) for cell in sample)
 
 
+def interval_values(table: Table, column: int) -> tuple[Floats, tuple[str, ...]]:
+    """A column of intervals, in milliseconds if its name gives a fraction of a second, with a note."""
+    values = table.numbers(column)
+    if ticks := labels.ticks_per_second(table.names[column]):
+        return values * (1000 / ticks), (f"Intervals were read as 1/{ticks} s, as the header says.",)
+    return values, ()
+
+
 def rises(values: Floats) -> bool:
     """Whether the values climb as a clock does, allowing for repeats and a rare reset."""
     steps = np.diff(values[np.isfinite(values)])

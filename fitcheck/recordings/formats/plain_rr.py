@@ -1,7 +1,5 @@
 """RR intervals as a list, or as a column of a table that has no waveform."""
 
-import re
-
 import numpy as np
 
 from fitcheck.arrays import Floats
@@ -18,8 +16,6 @@ from fitcheck.recordings.timeline import typical_step
 MIN_WAVEFORM_S = 10.0
 # Intervals stay within a factor of three of their median, but for artefacts.
 MIN_PLAUSIBLE_SHARE = 0.8
-# A unit that is a fraction of a second: "[s/256]", "(1/1024 s)".
-TICKS = re.compile(r"\b(?:s(?:ec)? ?/ ?|1 ?/ ?(?=\d+ ?s))([1-9]\d{1,4})(?!\d)", re.IGNORECASE)
 
 
 def read(source: Source, hints: Hints) -> Recording | None:
@@ -34,21 +30,17 @@ def read(source: Source, hints: Hints) -> Recording | None:
     column = _interval_column(table, roles, hints)
     if column is None:
         return None
-    values = table.numbers(column)
+    values, unit_notes = columns.interval_values(table, column)
     if not np.isfinite(values).any():
         raise refusals.empty()
-    if ticks := TICKS.search(table.names[column]):
-        values = values * 1000 / int(ticks[1])
     if columns.is_bpm(values):
         raise refusals.averaged_bpm()
     time_s = stamps.beat_times_s(table, roles, in_one_unit(values))
     intervals, notes = build_intervals(values, time_s, optical=labels.is_optical(table.names[column]))
-    if ticks:
-        notes = (f"Intervals were read as 1/{ticks[1]} s, as the column's name says.", *notes)
     if roles[column] != "rr" and any(table.names) and not hints.signal:
         notes = (f"Column {column + 1} was read as intervals, going by its values.", *notes)
     return Recording(
-        "plain_rr", rr=intervals, notes=table.notes + notes, dated_s=stamps.dated_s(table, roles)
+        "plain_rr", rr=intervals, notes=table.notes + unit_notes + notes, dated_s=stamps.dated_s(table, roles)
     )
 
 
