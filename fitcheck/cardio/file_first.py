@@ -7,7 +7,7 @@ from fitcheck.cardio.sources import Source
 from fitcheck.recordings.recording import Recording
 
 SEATED_BPM = (40.0, 150.0)  # outside this, a mistyped rate is likelier than the heart
-# These say nothing of the person, and a wrong rate or channel does not cause them, or they name it already.
+# A wrong rate does not make a signal flat, and the other message names the rate already.
 PLAIN_REASONS = ("flat", "low_rate")
 NO_HEART_CHANNEL = Problem(
     "needs_channel",
@@ -15,10 +15,16 @@ NO_HEART_CHANNEL = Problem(
     "no steady heartbeat. If the file holds a heart signal, give its channel and the kind of signal; "
     "otherwise export the ECG or the pulse wave.",
 )
+UNEVEN_MARKS = (
+    "The file lists the positions of the beats, not their intervals, and they are too uneven to measure. "
+    "The program that marked them may have missed or added beats. Export the ECG or the pulse wave itself."
+)
 
 
 def file_first(problem: Problem, source: Source, recording: Recording) -> Problem:
-    """The problem, led or replaced by what the file left open: its channel or its sample rate."""
+    """The problem, led or replaced by what the file left open: its marks, channel or sample rate."""
+    if recording.beats_listed and problem.reason in ("irregular_rhythm", "too_many_artefacts"):
+        return Problem(problem.reason, UNEVEN_MARKS)
     if source.signal == "rr" or problem.reason in PLAIN_REASONS:
         return problem
     if recording.channel_guessed and problem.reason != "too_short":

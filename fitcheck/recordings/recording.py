@@ -67,6 +67,7 @@ class Recording:
     dated_s: float | None = None  # like `started_s`, but only good enough to tell the day
     rate_given: bool = False  # the sample rate is the user's word, which the file does not confirm
     channel_guessed: bool = False  # one of several channels, none of them named as a heart signal
+    beats_listed: bool = False  # `rr` comes from a list of beat times that another program marked
 
     @property
     def signals(self) -> tuple[Signal, ...]:

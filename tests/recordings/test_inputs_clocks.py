@@ -21,6 +21,7 @@ MEASURED = [
     "kubios_seconds_german_excel.xlsx",
 ]
 REFUSED = {
+    "beat_positions_a.txt": ("irregular_rhythm", "positions of the beats"),
     "polled_rr_a.csv": ("missing_beats", "Beats are missing"),
     "repeated_rr_a.csv": ("repeated_beats", "more than once"),
     "wrong_rate_a.csv": ("implausible_rate", "Check the sample rate"),

@@ -24,9 +24,8 @@ def read(source: Source, hints: Hints) -> Recording | None:
         return None
     roles = source.roles
     if beats := beat_times.read_beats(table, roles, hints):
-        return Recording(
-            "plain_rr", rr=beats[0], notes=table.notes + beats[1], dated_s=stamps.dated_s(table, roles)
-        )
+        notes, dated_s = table.notes + beats[1], stamps.dated_s(table, roles)
+        return Recording("plain_rr", rr=beats[0], notes=notes, dated_s=dated_s, beats_listed=True)
     column = _interval_column(table, roles, hints)
     if column is None:
         return None
