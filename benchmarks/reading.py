@@ -1,5 +1,6 @@
 """What reading costs, how that grows, and how soon too much is refused: `python -m benchmarks.reading`."""
 
+import argparse
 import gzip
 import io
 import time
@@ -10,6 +11,7 @@ from functools import partial
 
 import numpy as np
 
+from benchmarks import long_files
 from fitcheck.recordings import MAX_BYTES, UnreadableError, read
 from tests.recordings import packing
 from tests.recordings.signals import RR_MS, csv, ecg, ppg
@@ -116,6 +118,12 @@ def _shown(found: Cost) -> str:
 
 
 def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--long", nargs="?", const="", metavar="NAME", help="the largest files' peak memory")
+    if (wanted := parser.parse_args().long) is not None:
+        for name, run in long_files.runs(wanted):
+            print(f"  {name:32}{run}", flush=True)
+        return
     print(f"CPU for a two-minute CSV of time, ECG and PPG at {RATE_HZ} Hz")
     for number_format, (ours_ms, peer_ms) in beside_numpy().items():
         print(f"  {number_format:8}FitCheck{ours_ms:6.1f} ms   numpy.loadtxt{peer_ms:6.1f} ms")

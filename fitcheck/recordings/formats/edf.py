@@ -131,19 +131,19 @@ def _is_annotations(channel: Channel) -> bool:
 def _samples(records: NDArray[np.uint8], channel: Channel) -> Floats:
     if len(records) * channel.per_record > MAX_SAMPLES:
         raise refusals.too_large(f"{MAX_SAMPLES:,} samples")
-    raw = records[:, channel.span].reshape(len(records) * channel.per_record, -1)
+    raw = records[:, channel.span].reshape(len(records), channel.per_record, -1)
     # Little-endian, so the last byte carries the sign.
-    samples = raw[:, -1].view(np.int8).astype(float)
-    for byte in range(raw.shape[1] - 2, -1, -1):
+    samples = raw[..., -1].view(np.int8).astype(float)
+    for byte in range(raw.shape[2] - 2, -1, -1):
         samples *= 256
-        samples += raw[:, byte]
+        samples += raw[..., byte]
     low, high, digital_low, digital_high = channel.ranges
     gain = (high - low) / (digital_high - digital_low) if digital_high != digital_low else 0.0
     # With an empty range the unit is unknown, but the shape is all there.
     if gain and np.isfinite(gain * 2**24) and np.isfinite(offset := low - digital_low * gain):
         samples *= gain
         samples += offset
-    return samples
+    return samples.ravel()
 
 
 def _onsets_s(records: NDArray[np.uint8], found: list[Channel]) -> Floats:

@@ -1,0 +1,95 @@
+"""Where the rows and cells of delimited text lie. A long text is indexed a block at a time."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fitcheck.arrays import Indices, Mask
+from fitcheck.recordings.numerals import Characters
+
+# Longer than any number or date-time with its padding; a longer cell counts as empty.
+CELL_BYTES = 48
+# So many rows of bare separators together are samples that were lost, not spacing.
+MIN_EMPTY_RUN = 4
+# A text up to this size is one block. The index of a longer one would take up to twelve times its size.
+WHOLE_BYTES = 8 * 2**20
+BLOCK_BYTES = 2**19
+# A block ends after a row with a digit, so that no run of empty rows is cut in two.
+BLOCK_END = re.compile(rb"\d[^\n]*")
+NEWLINE, QUOTE = b'\n"'
+
+
+class Rows:
+    """The rows of one block that are not blank."""
+
+    def __init__(self, text: bytes, separator: str) -> None:
+        self._bytes = np.frombuffer(b"".join((b"\n", text, b"\n", bytes(CELL_BYTES))), np.uint8)
+        self._edges = _find_edges(self._bytes, separator, quoted=b'"' in text)
+        line_edges = np.flatnonzero(self._bytes[self._edges] == NEWLINE)
+        self._first, self._count = line_edges[:-1], np.diff(line_edges)
+        blank = _find_blank_rows(self._bytes, self._edges[line_edges], self._count)
+        if blank.any():
+            self._first, self._count = self._first[~blank], self._count[~blank]
+
+    def __len__(self) -> int:
+        return len(self._first)
+
+    def compact(self) -> "Rows":
+        """With half the index, which is slower to read."""
+        self._edges = self._edges.astype(np.int32)
+        return self
+
+    def cells(self, column: int, rows: slice) -> Characters:
+        edge = self._first[rows] + column
+        starts = self._edges.take(edge, mode="clip")
+        starts += 1
+        edge += 1
+        spans = self._edges.take(edge, mode="clip")
+        spans -= starts
+        lengths = spans.astype(np.uint8) * ((self._count[rows] > column) & (spans <= CELL_BYTES))
+        width = max(int(lengths.max()), 1)
+        # Fetched eight bytes at a time, through a view that has a word starting at every byte.
+        words = np.ndarray(len(self._bytes) - 7, np.uint64, self._bytes, strides=(1,))
+        cells = np.empty((width, len(starts)), np.uint8)
+        for start in range(0, width, 8):
+            cells[start : start + 8] = words[start:][starts].view(np.uint8).reshape(-1, 8).T[: width - start]
+        cells *= np.arange(width, dtype=np.uint8)[:, None] < lengths
+        return cells
+
+
+def blocks(text: bytes, body: slice) -> Iterator[slice]:
+    """Parts of the body that hold whole lines, without the line end between them."""
+    start, stop, _ = body.indices(len(text))
+    if stop - start > WHOLE_BYTES:
+        while (found := BLOCK_END.search(text, start + BLOCK_BYTES, stop)) and found.end() + 1 < stop:
+            yield slice(start, found.end())
+            start = found.end() + 1
+    yield slice(start, stop)
+
+
+def _find_blank_rows(characters: NDArray[np.uint8], line_ends: Indices, cell_counts: Indices) -> Mask:
+    """Rows of nothing but separators and spaces."""
+    blank = np.diff(line_ends) == cell_counts
+    if np.any(characters[1:][line_ends[:-1]] == ord(" ")):
+        blank |= ~np.logical_or.reduceat(characters > ord(" "), line_ends[:-1])
+    bare = np.flatnonzero(blank & (cell_counts > 1))
+    span = MIN_EMPTY_RUN - 1
+    run_starts = bare[:-span][bare[span:] - bare[:-span] == span]
+    for offset in range(MIN_EMPTY_RUN):
+        blank[run_starts + offset] = False
+    return blank
+
+
+def _find_edges(characters: NDArray[np.uint8], separator: str, quoted: bool) -> NDArray[np.intp]:
+    """The positions of line ends, and of separators outside quotes."""
+    is_edge = characters == ord(separator)
+    if quoted:
+        is_quote = characters == QUOTE
+        # A quote left open ends with its line, and does not swallow the rest of the file.
+        line_ends = np.flatnonzero(characters == NEWLINE)
+        is_quote[line_ends[1:]] = np.logical_xor.reduceat(is_quote, line_ends)[:-1]
+        is_edge &= ~np.logical_xor.accumulate(is_quote)
+    is_edge |= characters == NEWLINE
+    return np.flatnonzero(is_edge)
