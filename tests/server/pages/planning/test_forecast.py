@@ -1,6 +1,6 @@
 """The week's page and the REST route, which must agree."""
 
-from datetime import datetime, timedelta
+from datetime import datetime, time, timedelta
 
 from django.utils import timezone
 
@@ -39,10 +39,10 @@ def test_the_hard_night_comes_first_and_the_route_says_the_same(world):
 def test_a_proposal_is_bounded_by_shifts_and_duties_and_is_not_stored(world):
     api = world.api()
     plan(world.driver, 2, 15, external_id="late")
-    assert api.get("/api/v1/forecast/", MORNING).json()["sleep_24h"] == 6
-    assert api.get("/api/v1/forecast/", MORNING | {"shift": "late"}).json()["sleep_24h"] == 8
+    assert api.get("/api/v1/forecast/", MORNING).json()["sleep_h"] == 6
+    assert api.get("/api/v1/forecast/", MORNING | {"shift": "late"}).json()["sleep_h"] == 8
     record_duty(world.driver, datetime(2026, 3, 2, 15), datetime(2026, 3, 3, 1))
-    assert api.get("/api/v1/forecast/", MORNING).json()["sleep_24h"] == 4
+    assert api.get("/api/v1/forecast/", MORNING).json()["sleep_h"] == 4
     for bad in ({"end": MORNING["start"]}, {"shift": "unknown"}, {"start": "0001-01-01T00:00"}):
         assert api.get("/api/v1/forecast/", MORNING | bad).status_code == 400
     assert Shift.objects.count() == 1
@@ -56,3 +56,9 @@ def test_the_habit_comes_from_earlier_checks(world):
         world.assessed(recording=None, at=at.isoformat(), sleeps=[sleep])
         habits.append(api.get("/api/v1/forecast/", MORNING).json()["habit_h"])
     assert habits == [None, 6.5]  # one night of 5 h beside an ordinary one of 8
+
+
+def test_a_driver_sees_the_forecast_of_their_own_shifts(world):
+    evening = datetime.combine(timezone.localdate() + timedelta(days=2), time(20))
+    plan_shift(world.driver, evening, evening + timedelta(hours=12))
+    assert "High 7." in world.browser("driver").get(f"/drivers/{world.driver.pk}/").text
