@@ -6,7 +6,7 @@ from fitcheck.recordings.labels import role_of
 from fitcheck.recordings.layout import COMMA_NUMBER, LINE_BYTES, sample_lines
 
 # Inner quotes are doubled, and empty cells may follow.
-QUOTED_ROW = re.compile(rb'^ ?"((?:[^"\n]++|"")*+)"[,;\t ]*+$', re.MULTILINE)
+QUOTED_ROW = re.compile(rb'^ ?"((?:[^"\n]++|"")*+)"(?:[,;\t ]|"")*+$', re.MULTILINE)
 SEPARATOR = re.compile(r"[,;\t|]|\d +-?\d")
 # Rewritten this much at a time, because a substitution holds an object for every row.
 PIECE_BYTES = 1 << 20

@@ -57,7 +57,7 @@ def test_packets_of_samples_are_read_from_rows():
     assert (found.rate_hz, found.samples.tolist()) == (125, ECG)
 
 
-@pytest.mark.parametrize("row", ['"{},{}"', '"{};{}",,', '"""{}"",""{}"""', '"{}\t{}"'])
+@pytest.mark.parametrize("row", ['"{},{}"', '"{};{}",,', '"{};{}",""', '"""{}"",""{}"""', '"{}\t{}"'])
 def test_quotes_around_whole_rows_are_removed(row):
     rows = (row.format(end, rr) for end, rr in zip(ENDS_MS, RR_MS, strict=True))
     assert read(text(row.format("time", "rr"), *rows)).rr.rr_ms.tolist() == RR_MS
