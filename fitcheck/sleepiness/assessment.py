@@ -27,6 +27,7 @@ from fitcheck.sleepiness.estimate_rules import estimate_findings, overridden, wh
 from fitcheck.sleepiness.finding import CAUTION, FIT, UNFIT, VERDICTS, Finding
 from fitcheck.sleepiness.heart import HeartResult
 from fitcheck.sleepiness.model import Model
+from fitcheck.sleepiness.phrases import Phrase, phrase, render
 from fitcheck.sleepiness.policy import Policy
 from fitcheck.sleepiness.reaction import ReactionResult
 from fitcheck.sleepiness.records import Record
@@ -40,6 +41,7 @@ RULES_VERSION = 2
 class Reason(Record):
     code: str
     text: str
+    phrase: Phrase | None = field(default=None, compare=False)  # older stored verdicts have none
 
 
 @dataclass(frozen=True)
@@ -99,14 +101,15 @@ def judge(case: Case, context: Context, policy: Policy, model: Model) -> Assessm
         low, high = interval(now, model.calibration)
         points, risk_from = forecast(case, evidence, now, model, policy.caution_p)
         if risk_from:
-            found.append(
-                Finding(FIT, "risk_during_shift", f"risk of sleepiness is high from {risk_from:%H:%M}")
-            )
+            risk = phrase("risk_during_shift", time=f"{risk_from:%H:%M}")
+            found.append(Finding(FIT, "risk_during_shift", risk))
         found += estimate_findings(case, evidence, context, now, policy, model)
 
     status = _baseline_status(context.heart) if evidence.heart else None
     if status and status.state == "learning":
-        found.append(Finding(FIT, "baseline_learning", status.label))
+        found.append(
+            Finding(FIT, "baseline_learning", baseline_phrase(status.state, status.count, status.needed))
+        )
     found.sort(key=lambda finding: -VERDICTS.index(finding.verdict))
     if now and p is not None and p >= policy.caution_p and found[0].verdict == FIT:
         found.insert(0, why_not_flagged(now, p, policy, model))
@@ -119,7 +122,7 @@ def judge(case: Case, context: Context, policy: Policy, model: Model) -> Assessm
         kss_high=high,
         p_sleepy=p,
         basis=_basis(case, evidence, now),
-        reasons=tuple(Reason(finding.code, finding.text) for finding in found),
+        reasons=tuple(Reason(each.code, each.message or render(each.phrase), each.phrase) for each in found),
         baseline=status,
         contributions=now.contributions if now else (),
         heart=evidence.heart,
@@ -166,10 +169,14 @@ def _baseline_status(baseline: HeartBaseline | None) -> BaselineStatus | None:
     if baseline is None or baseline.kind == "none":
         return None
     if baseline.kind == "dynamic":
-        return BaselineStatus("established", 1, 1, "baseline: the check before this shift")
-    if baseline.count >= CHECKS_NEEDED:
-        label = f"baseline: established, {baseline.count} checks"
-        return BaselineStatus("established", baseline.count, CHECKS_NEEDED, label)
-    # The count includes this recording, although it is not in the baseline that it is judged against.
-    count = baseline.count + 1
-    return BaselineStatus("learning", count, CHECKS_NEEDED, f"baseline: learning, {count} of {CHECKS_NEEDED}")
+        state, count, needed = "established", 1, 1
+    elif baseline.count >= CHECKS_NEEDED:
+        state, count, needed = "established", baseline.count, CHECKS_NEEDED
+    else:  # the count includes this recording, although it is not in the baseline that it is judged against
+        state, count, needed = "learning", baseline.count + 1, CHECKS_NEEDED
+    return BaselineStatus(state, count, needed, render(baseline_phrase(state, count, needed)))
+
+
+def baseline_phrase(state: str, count: int, needed: int) -> Phrase:
+    paired = needed == 1
+    return phrase("baseline_paired") if paired else phrase(f"baseline_{state}", count=count, needed=needed)

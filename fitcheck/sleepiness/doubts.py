@@ -7,15 +7,11 @@ from fitcheck.sleepiness.case import Case
 
 # A device's clock may be in another time zone, so a recording from the day before is not old.
 OLDEST_RECORDING_DAYS = 1
-TEXTS = {
-    "nothing_measured": "nothing was measured: the check has no usable recording or reaction test",
-    "recording_old": "the recording is dated long before the check: record again, or set the clock",
-    "recording_reused": "the recording was already used in another check: record again",
-}
+CODES = ("nothing_measured", "recording_old", "recording_reused")
 
 
 def doubts(case: Case) -> tuple[str, ...]:
-    """Keys of `TEXTS`."""
+    """Those of `CODES` that hold."""
     measured, test = case.measurements if case.log_hrv else None, case.reaction_test
     found = {
         "nothing_measured": measured is None and not (test and test.valid),

@@ -5,8 +5,9 @@ from datetime import datetime, timedelta
 
 from fitcheck.sleepiness.case import Case
 from fitcheck.sleepiness.estimate import Evidence
-from fitcheck.sleepiness.finding import CAUTION, FIT, Finding
+from fitcheck.sleepiness.finding import CAUTION, FIT, Finding, finding
 from fitcheck.sleepiness.last_night import hours_ending_after, last_night_since
+from fitcheck.sleepiness.phrases import phrase
 from fitcheck.sleepiness.policy import Policy
 from fitcheck.sleepiness.sleeps import Span, slept_between, within, without
 from fitcheck.sleepiness.times import HOUR, duration_text, local
@@ -35,14 +36,13 @@ def duty_findings(claimed: Case, evidence: Evidence, policy: Policy) -> Iterator
     if overlaps:
         total = slept_between(overlaps, overlaps[0].start, claimed.at)
         start, end = (local(moment, claimed.zone) for moment in (overlaps[0].start, overlaps[-1].end))
-        text = (
-            f"the duty log shows {duration_text(total / HOUR)} of work within the reported sleep, "
-            f"between {start:%H:%M} and {end:%H:%M}; that time is not counted, and either may be mistaken"
+        overlap = phrase(
+            "duty_overlap", worked=duration_text(total / HOUR), start=f"{start:%H:%M}", end=f"{end:%H:%M}"
         )
         if total >= CONFLICT:
-            yield Finding(CAUTION, "duty_conflict", f"{text} (caution from {duration_text(CONFLICT / HOUR)})")
+            yield finding(CAUTION, "duty_conflict", overlap=overlap, limit=duration_text(CONFLICT / HOUR))
         else:
-            yield Finding(FIT, "duty_overlap", text)
+            yield Finding(FIT, "duty_overlap", overlap)
     since = last_night_since(claimed.at, claimed.kind)
     # Sleep times from an earlier check say nothing of a rest that has come since.
     has_last_night = claimed.corrected.sleeps and hours_ending_after(evidence.sleeps, since)
@@ -60,12 +60,9 @@ def _short_rest(case: Case, duties: Sequence[Span], policy: Policy) -> Iterator[
     possible = sum((max(gap.end - gap.start - GETTING_TO_BED_AND_UP, 0 * HOUR) for gap in gaps), 0 * HOUR)
     if _needed_rest(case, began, gaps) and possible < policy.caution_sleep_24h * HOUR:
         longest_h = max((gap.end - gap.start for gap in gaps), default=0 * HOUR) / HOUR
-        off = f"at most {duration_text(longest_h)} off in one piece" if longest_h else "no time off"
-        text = (
-            f"the duty log shows {off} in the last {duration_text(day_h)}, which leaves too little time "
-            f"for sleep (caution below {duration_text(policy.caution_sleep_24h)} of sleep)"
-        )
-        yield Finding(CAUTION, "short_rest", text)
+        off = phrase("time_off", longest=duration_text(longest_h)) if longest_h else phrase("no_time_off")
+        limit = duration_text(policy.caution_sleep_24h)
+        yield finding(CAUTION, "short_rest", off=off, period=duration_text(day_h), limit=limit)
 
 
 def _needed_rest(case: Case, began: datetime, gaps: Sequence[Span]) -> bool:

@@ -10,8 +10,9 @@ from dataclasses import replace
 from fitcheck.sleepiness.case import Case
 from fitcheck.sleepiness.context import Context
 from fitcheck.sleepiness.estimate import Estimate, Evidence, on_scale, p_sleepy, rating_sd
-from fitcheck.sleepiness.finding import CAUTION, FIT, UNFIT, Finding
+from fitcheck.sleepiness.finding import CAUTION, FIT, UNFIT, Finding, finding
 from fitcheck.sleepiness.model import Model
+from fitcheck.sleepiness.phrases import Phrase, phrase
 from fitcheck.sleepiness.policy import Policy
 from fitcheck.sleepiness.rested import end_of_day_kss
 from fitcheck.sleepiness.three_process import lasting_kss
@@ -32,28 +33,25 @@ def estimate_findings(
     case: Case, evidence: Evidence, context: Context, now: Estimate, policy: Policy, model: Model
 ) -> Iterator[Finding]:
     p = p_sleepy(now.kss, now.sd, model.calibration)
-    summary = f"estimated sleepiness {now.kss:.1f} of 9 ({_percent(p)} chance of being sleepy)"
-    yield _flag(case, evidence, context, now, policy, model) or Finding(FIT, "estimate", summary)
+    summary = finding(FIT, "estimate", kss=f"{now.kss:.1f}", chance=_percent(p))
+    yield _flag(case, evidence, context, now, policy, model) or summary
     state = evidence.state
     if state and now.inertia_kss >= NOTABLE_INERTIA_KSS:
-        woke = f"woke {duration_text(state.awake_h)} ago" if state.awake_h >= 1 / 60 else "just woke"
-        yield Finding(FIT, "just_woke", f"{woke}: let the grogginess pass before driving")
+        ago = phrase("woke_ago", awake=duration_text(state.awake_h))
+        yield Finding(FIT, "just_woke", ago if state.awake_h >= 1 / 60 else phrase("just_woke"))
     if int(clock_hour(case.at) - (state.delay_h if state else 0)) in CIRCADIAN_LOW_HOURS:
-        yield Finding(FIT, "circadian_low", "the body clock is at its low at this hour")
+        yield finding(FIT, "circadian_low")
     if state and state.delay_h:
-        text = (
-            f"after days of daytime sleep, the body clock is taken to run {duration_text(state.delay_h)} late"
-        )
-        yield Finding(FIT, "body_clock_shifted", text)
+        yield finding(FIT, "body_clock_shifted", delay=duration_text(state.delay_h))
     if now.added_by("earlier_ratings") >= NOTABLE_OFFSET_KSS:
-        yield Finding(FIT, "usually_sleepier", "earlier own ratings were sleepier than most people's")
+        yield finding(FIT, "usually_sleepier")
     if state is None:
-        yield Finding(FIT, "no_sleep_times", "no sleep times given, so the estimate is less certain")
+        yield finding(FIT, "no_sleep_times")
 
 
 def overridden(now: Estimate) -> Finding:
     """In place of the estimate's own sentence, whose low chance would read as reassurance beside a flag."""
-    return Finding(FIT, "estimate", f"the flag overrides the estimate ({now.kss:.1f} of 9)")
+    return Finding(FIT, "estimate", phrase("estimate_overridden", kss=f"{now.kss:.1f}"))
 
 
 def why_not_flagged(now: Estimate, p: float, policy: Policy, model: Model) -> Finding:
@@ -63,13 +61,14 @@ def why_not_flagged(now: Estimate, p: float, policy: Policy, model: Model) -> Fi
         return p_sleepy(on_scale(now.total - kss), now.sd, model.calibration) < policy.caution_p
 
     if now.inertia_kss >= NOTABLE_INERTIA_KSS or is_below_without(now.inertia_kss):
-        cause = "it is raised by grogginess after waking, which passes"
+        cause = phrase("raised_by_waking")
     elif is_below_without(now.added_by("earlier_ratings") + now.inertia_kss):
-        cause = "it is raised by earlier own ratings, and not by today's sleep or measurements"
+        cause = phrase("raised_by_ratings")
     else:
-        cause = "a rested driver would have much the same at this hour"
-    text = f"the {_percent(p)} chance of being sleepy is above the limit of {_percent(policy.caution_p)}"
-    return Finding(FIT, "high_chance_no_flag", f"{text}, but is no flag: {cause}")
+        cause = phrase("raised_by_hour")
+    return finding(
+        FIT, "high_chance_no_flag", chance=_percent(p), limit=_percent(policy.caution_p), cause=cause
+    )
 
 
 def _flag(
@@ -88,7 +87,7 @@ def _flag(
     tests = (
         (UNFIT, policy.unfit_p, 0, ""),
         (CAUTION, policy.caution_p, 0, ""),
-        (CAUTION, limit_with_ratings, sleepy_ratings, ", with earlier ratings of 7 or more"),
+        (CAUTION, limit_with_ratings, sleepy_ratings, phrase("counting_ratings")),
     )
     for verdict, limit, ratings, counting in tests:
         kss = on_scale(level + reactions + heart + ratings)
@@ -101,14 +100,19 @@ def _flag(
             )
         p = p_sleepy(kss, rating_sd(None, state, model), model.calibration)
         if about_the_driver and p >= limit:
-            sources = (
-                ["sleep"] * bool(state) + ["reactions"] * bool(reactions) + ["the recording"] * bool(heart)
+            used = {"from_sleep": state, "from_reactions": reactions, "from_recording": heart}
+            sources = [phrase(key) for key, counted in used.items() if counted]
+            return finding(
+                verdict,
+                "high_estimate",
+                chance=_percent(p),
+                basis=phrase("from_sources_and_hour", sources=sources) if sources else phrase("from_hour"),
+                counting=counting,
+                verdict=phrase(verdict),
+                limit=_percent(limit),
             )
-            basis = " and ".join(filter(None, [", ".join(sources), "the hour"]))
-            text = f"{_percent(p)} chance of being sleepy from {basis}{counting}"
-            return Finding(verdict, "high_estimate", f"{text} ({verdict} from {_percent(limit)})")
     return None
 
 
-def _percent(share: float) -> str:
-    return "under 1 %" if share < 0.01 else f"{100 * share:.0f} %"
+def _percent(share: float) -> Phrase | str:
+    return phrase("under", amount="1 %") if share < 0.01 else f"{100 * share:.0f} %"

@@ -113,6 +113,9 @@ def recordings_and_models_work():
         if verdict.rules_version < RULES_VERSION:  # its values are compared, and its page is opened
             continue
         again = reproduce(verdict).to_json()
+        for reason, stored in zip(again["reasons"], verdict.result["reasons"], strict=False):
+            if "phrase" not in stored:  # from a release without translations
+                del reason["phrase"]
         for name in ("verdict", "kss_estimate", "p_sleepy"):
             assert again[name] == pytest.approx(verdict.result[name]), name
 

@@ -38,7 +38,7 @@ class ReadinessSerializer(serializers.Serializer[Readiness]):
     stood_down_until = serializers.DateTimeField(source="held_until", allow_null=True)
     open_flags = OpenFlagSerializer(many=True, help_text="Those that wait for a person, oldest first.")
     warnings = serializers.ListField(
-        child=serializers.CharField(), help_text=f"About the latest check: {', '.join(doubts.TEXTS)}."
+        child=serializers.CharField(), help_text=f"About the latest check: {', '.join(doubts.CODES)}."
     )
 
     @extend_schema_field(serializers.ChoiceField(Outcome.choices, allow_null=True))

@@ -37,10 +37,15 @@ def review_check(check: Check, driver: Driver) -> bool:
     else:
         found_at = timezone.now()
         outcome = outcome if _is_running(check, found_at) else ""
-    if known and (known.reasons, known.outcome) == (reasons, outcome):
+    if known and (_texts(known.reasons), known.outcome) == (_texts(reasons), outcome):
         return False
     LateConflict(duty_check=check, reasons=reasons, outcome=outcome, found_at=found_at).save()
     return True
+
+
+def _texts(reasons: list[dict[str, Any]]) -> list[str]:
+    """An older row has no phrases, which is no change."""
+    return [reason["text"] for reason in reasons]
 
 
 def duties_have_changed(check: Check, driver: Driver) -> bool:
