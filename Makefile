@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The tests start dozens of processes, and each would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-all test-postgres lint constraints
+.PHONY: demo test test-all test-postgres lint translations constraints
 
 demo: .venv/.installed
 	$(BIN)/fitcheck serve --demo $(ARGS)
@@ -27,6 +27,11 @@ lint: .venv/.installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
+	$(BIN)/python -m tools.translations --check
+
+# Brings the catalogues up to date with the source, compiles them, and lists what is left to translate.
+translations: .venv/.installed-dev
+	$(BIN)/python -m tools.translations
 
 # Pins what .venv holds now.
 constraints: .venv/.installed-dev

@@ -74,6 +74,7 @@ MIDDLEWARE = [
     "whitenoise.middleware.WhiteNoiseMiddleware",
     "fitcheck.server.pages.middleware.private_pages",
     "django.contrib.sessions.middleware.SessionMiddleware",
+    "fitcheck.server.pages.languages.middleware.drivers_language",
     "django.middleware.common.CommonMiddleware",
     "django.middleware.csrf.CsrfViewMiddleware",
     "django.contrib.auth.middleware.AuthenticationMiddleware",
@@ -102,6 +103,7 @@ TEMPLATES = [
             "builtins": [
                 "django.templatetags.i18n",
                 "django.templatetags.static",
+                "fitcheck.server.pages.languages.filters",
                 "fitcheck.server.pages.tags",
             ],
         },
@@ -158,6 +160,15 @@ AXES_USERNAME_CALLABLE = "fitcheck.server.apps.accounts.throttle.lockout_key"
 AXES_LOCKOUT_CALLABLE = "fitcheck.server.apps.accounts.throttle.locked_page"
 
 LANGUAGE_CODE = "en-gb"
+LANGUAGES = [
+    ("en-gb", "English"),
+    ("de", "Deutsch"),
+    ("es", "Español"),
+    ("fr", "Français"),
+    ("pl", "Polski"),
+    ("pt", "Português"),
+]
+LOCALE_PATHS = [datadir.data_dir() / "locale", PACKAGE_DIR / "locale"]  # a fleet's corrections come first
 TIME_ZONE = "UTC"
 USE_TZ = True
 

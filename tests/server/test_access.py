@@ -131,6 +131,9 @@ TRIES = [
     post("tablet-hand-in", ANY_TABLET, **ANSWERS),
     get("tablet-result", {"tablet"}, "check"),
     post("tablet-comment", {"tablet"}, "check", text="The strap slipped."),
+    # Languages
+    post("own-language", ANY_DRIVER, language="pl"),
+    post("tablet-language", ANY_TABLET, language="pl"),
     # The office
     *(
         get(route, ANY_ADMIN)

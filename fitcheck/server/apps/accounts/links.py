@@ -7,9 +7,11 @@ from django.contrib.auth.tokens import default_token_generator
 from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
 from django.urls import reverse
+from django.utils import translation
 from django.utils.http import urlsafe_base64_encode
 from django.utils.translation import gettext as _
 
+from fitcheck.server.apps.fleets.language import language_of_login
 from fitcheck.server.apps.fleets.models import User
 
 logger = logging.getLogger(__name__)
@@ -39,12 +41,14 @@ def mail_link(user: User) -> bool:
         logger.error("No password link was sent, because FITCHECK_URL is not set.")
         return False
     context = {"person": user, "link": settings.PUBLIC_URL + password_path(user), "days": link_days()}
-    message = EmailMessage(
-        subject=_("Set your FitCheck password"),
-        body=render_to_string("registration/password_link.txt", context),
-        to=[user.email],
-        headers={"Auto-Submitted": "auto-generated"},
-    )
+    # Never the request's language either, since anyone may ask for the link.
+    with translation.override(language_of_login(user.pk) or settings.LANGUAGE_CODE):
+        message = EmailMessage(
+            subject=_("Set your FitCheck password"),
+            body=render_to_string("registration/password_link.txt", context),
+            to=[user.email],
+            headers={"Auto-Submitted": "auto-generated"},
+        )
     try:
         message.send()
     except (OSError, ValueError) as error:

@@ -4,6 +4,8 @@ import logging
 from functools import partial
 from typing import Any
 
+from django.utils.translation import gettext_noop
+
 from fitcheck.server.apps.checks import queue, reader
 from fitcheck.server.apps.checks.models import Check, Status
 from fitcheck.server.jobs.broker import enqueue
@@ -13,7 +15,9 @@ logger = logging.getLogger(__name__)
 
 SMALL_DEADLINE_S = 5.0  # two minutes of signal take about 20 ms
 LARGE_DEADLINE_S = 60.0  # a day of ECG takes some seconds
-TOO_SLOW = "The recording took too long to read. Record again, or export about two minutes and send that."
+TOO_SLOW = gettext_noop(
+    "The recording took too long to read. Record again, or export about two minutes and send that."
+)
 
 MEMORY_BYTES = 4 * GB  # the largest file within the limits needs over 2 GB
 

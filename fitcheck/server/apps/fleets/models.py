@@ -1,6 +1,7 @@
 import uuid
 from zoneinfo import ZoneInfo, available_timezones
 
+from django.conf import settings
 from django.contrib.auth.base_user import AbstractBaseUser, BaseUserManager
 from django.core.exceptions import ValidationError
 from django.core.validators import BaseValidator, MaxValueValidator, MinValueValidator
@@ -24,6 +25,11 @@ def validate_visible(text: str) -> None:
 
 def between(low: float, high: float) -> list[BaseValidator]:
     return [MinValueValidator(low), MaxValueValidator(high)]
+
+
+def languages() -> list[tuple[str, str]]:
+    """Each under its own name. A function, so that a new language needs no migration."""
+    return list(settings.LANGUAGES)
 
 
 class Fleet(models.Model):
@@ -50,6 +56,7 @@ class Depot(models.Model):
     fleet = models.ForeignKey(Fleet, models.CASCADE, related_name="depots")
     name = models.CharField(_("name"), max_length=200, validators=[validate_visible])
     time_zone = models.CharField(_("time zone"), max_length=64, validators=[validate_time_zone])
+    language = models.CharField(max_length=8, choices=languages, blank=True, default="", db_default="")
     created_at = models.DateTimeField(default=timezone.now)
 
     class Meta:
@@ -105,6 +112,7 @@ class Driver(models.Model):
     external_id = models.CharField(_("staff number"), max_length=100)
     name = models.CharField(_("name"), max_length=200, validators=[validate_visible])
     active = models.BooleanField(_("active"), default=True)
+    language = models.CharField(max_length=8, choices=languages, blank=True, default="", db_default="")
     heart_exempt = models.BooleanField(default=False)
     tracker_declined_at = models.DateTimeField(null=True, blank=True, editable=False)
     created_at = models.DateTimeField(default=timezone.now)

@@ -8,6 +8,7 @@ urlpatterns = [
     path("login/code/", signing_in.second_step, name="login-code"),
     path("logout/", LogoutView.as_view(), name="logout"),
     path("account/", views.Account.as_view(), name="account"),
+    path("account/language/", views.own_language, name="own-language"),
     path("account/pin/", views.own_pin, name="own-pin"),
     path("account/two-step/", two_factor.turn_on, name="two-factor-on"),
     path("account/two-step/off/", two_factor.turn_off, name="two-factor-off"),

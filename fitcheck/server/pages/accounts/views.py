@@ -6,11 +6,12 @@ from django.contrib import messages
 from django.contrib.auth import views as auth
 from django.contrib.auth.decorators import login_not_required
 from django.contrib.messages.views import SuccessMessageMixin
+from django.core.exceptions import BadRequest
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_http_methods
+from django.views.decorators.http import require_http_methods, require_POST
 
 from fitcheck.server.apps.accounts import throttle, totp
 from fitcheck.server.apps.accounts.links import has_mail_server, mail_link
@@ -18,6 +19,7 @@ from fitcheck.server.apps.fleets.access import drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Role
 from fitcheck.server.apps.fleets.pins import PIN_FIELDS, set_pin
 from fitcheck.server.pages.accounts.forms import ForgottenForm, NewPasswordForm, OwnPinForm
+from fitcheck.server.pages.languages.forms import LanguageForm
 
 
 class Account(SuccessMessageMixin, auth.PasswordChangeView):
@@ -31,6 +33,8 @@ class Account(SuccessMessageMixin, auth.PasswordChangeView):
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         user = signed_in(self.request)
+        if user.role == Role.DRIVER and hasattr(user, "driver"):
+            context["language_form"] = LanguageForm(instance=user.driver)
         return super().get_context_data(
             two_factor=totp.is_on(user), codes_left=totp.recovery_codes_left(user), **context
         )
@@ -61,6 +65,16 @@ def forgotten(request: HttpRequest) -> HttpResponse:
                 mail_link(user)
     context = {"form": form, "asked": form.is_valid(), "has_mail_server": has_mail_server()}
     return render(request, "registration/password_forgotten.html", context)
+
+
+@require_POST
+def own_language(request: HttpRequest) -> HttpResponse:
+    driver = get_object_or_404(drivers_for(signed_in(request, Role.DRIVER)))
+    form = LanguageForm(request.POST, instance=driver)
+    if not form.is_valid():
+        raise BadRequest
+    driver.save(update_fields=["language"])
+    return redirect("account")
 
 
 @require_http_methods(["GET", "POST"])

@@ -10,60 +10,60 @@ from fitcheck.server.apps.checks.models import Action, Check, Group, Kind, Outco
 
 class Advice(NamedTuple):
     driver: str | Promise
-    staff: str | Promise
+    staff: str  # staff pages are in English
 
 
 BY_OUTCOME: dict[str, Advice] = {
     Outcome.FIT: Advice(
         _("You can start your shift. Stop and rest if you become sleepy."),
-        _("No decision is needed. The driver can start."),
+        "No decision is needed. The driver can start.",
     ),
     Outcome.CAUTION: Advice(
         _("Talk to your manager before you drive."),
-        _("Talk to the driver, then decide. Rest, a shorter route or an extra break may be enough."),
+        "Talk to the driver, then decide. Rest, a shorter route or an extra break may be enough.",
     ),
     Outcome.UNFIT: Advice(
         _("Do not drive. Talk to your manager now."),
-        _("The driver should not drive now. Talk to them, then decide."),
+        "The driver should not drive now. Talk to them, then decide.",
     ),
     Outcome.INCONCLUSIVE: Advice(
         _("This is neither a pass nor a fail. Check again, or talk to your manager before you drive."),
-        _("This is neither a pass nor a fail. Ask for a new check, or talk to the driver and decide."),
+        "This is neither a pass nor a fail. Ask for a new check, or talk to the driver and decide.",
     ),
 }
 BY_ACTION: dict[str, Advice] = {
     Action.CLEARED: Advice(
         _("A manager has cleared you to drive. Stop and rest if you become sleepy."),
-        _("The driver has been cleared to drive."),
+        "The driver has been cleared to drive.",
     ),
     Action.REST_AND_RETEST: Advice(
         _("Do not drive yet. Rest, then check again."),
-        _("The driver is to rest, then check again."),
+        "The driver is to rest, then check again.",
     ),
     Action.STOOD_DOWN: Advice(
         _("You are stood down. Do not drive until a manager clears you."),
-        _("The driver is stood down. A new check alone does not change that."),
+        "The driver is stood down. A new check alone does not change that.",
     ),
 }
 STILL_STOOD_DOWN = Advice(
     _("You were stood down earlier. Do not drive until a manager has decided again."),
-    _("The driver was stood down earlier, and a new check does not undo that. Decide again."),
+    "The driver was stood down earlier, and a new check does not undo that. Decide again.",
 )
 EARLIER_FLAG_OPEN = Advice(
     _("An earlier check was flagged. Talk to your manager, who must decide before you drive."),
-    _("An earlier check was flagged, and this one does not clear it. Compare the two, then decide."),
+    "An earlier check was flagged, and this one does not clear it. Compare the two, then decide.",
 )
 FIT_AFTER_A_FLAG = Advice(
     _("You can start your shift. Your manager sees your earlier attempts too."),
-    _("The driver can start, but an earlier attempt was flagged. Look at it, and step in if in doubt."),
+    "The driver can start, but an earlier attempt was flagged. Look at it, and step in if in doubt.",
 )
 SLEEPY_AFTER_SHIFT = Advice(
     _("Do not drive home yet. Rest first or get a lift, and talk to your manager."),
-    _("The driver may be about to drive home. Offer a rest or a lift, then record what you decided."),
+    "The driver may be about to drive home. Offer a rest or a lift, then record what you decided.",
 )
 NEW_CHECK_NEEDED = Advice(
     _("Make a new check before your next shift."),
-    _("The driver needs a new check before the next shift."),
+    "The driver needs a new check before the next shift.",
 )
 
 

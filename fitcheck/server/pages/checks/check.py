@@ -21,6 +21,7 @@ from fitcheck.server.pages.checks.access import visible_check
 from fitcheck.server.pages.checks.advice import advice_for
 from fitcheck.server.pages.checks.forms import CommentForm, DecisionForm
 from fitcheck.server.pages.checks.status import statuses
+from fitcheck.server.pages.languages.recordings import recording_text
 
 MOST_COMMENTS = 20  # on one check, so that its page stays readable
 
@@ -105,5 +106,5 @@ def _page(
     }
     if check.measurements and sees_physiology(user, check.driver):
         record_view(user, check.driver, check)
-        context["heart"] = {"readings": heart_readings(check), "message": check.measurements.get("message")}
+        context["heart"] = {"readings": heart_readings(check), "message": recording_text(check.measurements)}
     return render(request, "checks/check.html", context)

@@ -44,9 +44,9 @@ class UploadForm(forms.Form):
 
 
 CONSEQUENCES = {
-    Action.CLEARED: _("May drive while this check holds. Closes the flags up to this check."),
-    Action.REST_AND_RETEST: _("May drive after a rest and a fit retest."),
-    Action.STOOD_DOWN: _("May not drive, even after a fit retest."),
+    Action.CLEARED: "May drive while this check holds. Closes the flags up to this check.",
+    Action.REST_AND_RETEST: "May drive after a rest and a fit retest.",
+    Action.STOOD_DOWN: "May not drive, even after a fit retest.",
 }
 
 
@@ -57,17 +57,17 @@ def _explained_actions() -> list[tuple[str, str]]:
 
 class DecisionForm(forms.Form):
     action = forms.ChoiceField(
-        label=_("Your decision"),
+        label="Your decision",
         choices=_explained_actions,
         widget=forms.RadioSelect,
-        error_messages={"required": _("Choose one of the three.")},
+        error_messages={"required": "Choose one of the three."},
     )
     reason = forms.CharField(
-        label=_("Reason"),
+        label="Reason",
         required=False,
         max_length=2000,
         widget=forms.Textarea(attrs={"rows": 2}),
-        help_text=_("Needed to clear a flag or a stand-down. The driver can read it."),
+        help_text="Needed to clear a flag or a stand-down. The driver can read it.",
     )
 
 
@@ -85,11 +85,11 @@ class CommentForm(forms.Form):
 class BaselineChangeForm(forms.Form):
     action = forms.ChoiceField(label=_("Change"), choices=BaselineAction.choices, widget=forms.RadioSelect)
     reason = forms.CharField(
-        label=_("Reason"),
+        label="Reason",
         validators=[validate_visible],
         max_length=2000,
         widget=forms.Textarea(attrs={"rows": 2}),
-        help_text=_("Only the driver and health reviewers can read it."),
+        help_text="Only the driver and health reviewers can read it.",
     )
 
     def __init__(self, driver: Driver, data: Mapping[str, Any] | None = None) -> None:

@@ -13,6 +13,7 @@ from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Role
 from fitcheck.server.pages.checks.forms import UploadForm
+from fitcheck.server.pages.languages.refusals import refusal_text
 
 RECENT_CHECKS = 10
 
@@ -37,7 +38,7 @@ def new_check(request: HttpRequest) -> HttpResponse:
             check = submit(driver, form.submission(), form.cleaned_data["token"], begun_at=now)
             return redirect("check", check.pk)
         except RefusedError as refusal:
-            form.add_error(refusal.field if refusal.field in form.fields else None, refusal.message)
+            form.add_error(refusal.field if refusal.field in form.fields else None, refusal_text(refusal))
     until = rest_until(driver, now)
     context = {
         "rest_until": until and shown_as(until),

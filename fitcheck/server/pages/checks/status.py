@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from fitcheck.server.apps.checks.attempts import BULKY
 from fitcheck.server.apps.checks.models import Check, Kind, Readiness
 from fitcheck.server.pages.checks.wording import NOT_CLEARED, WARNINGS
+from fitcheck.server.pages.languages.reasons import reason_text
 
 
 @dataclass(frozen=True)
@@ -21,9 +22,11 @@ class OpenFlag:
     def reason(self) -> str | None:
         late = getattr(self.check, "late_conflict", None)
         if late and late.outcome:
-            return _("From a duty log that arrived later: %(reason)s") % {"reason": late.reasons[0]["text"]}
+            return _("From a duty log that arrived later: %(reason)s") % {
+                "reason": reason_text(late.reasons[0])
+            }
         verdict = getattr(self.check, "verdict", None)
-        return verdict.result["reasons"][0]["text"] if verdict else None
+        return reason_text(verdict.result["reasons"][0]) if verdict else None
 
 
 @dataclass(frozen=True)

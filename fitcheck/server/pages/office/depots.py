@@ -14,7 +14,7 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
-from fitcheck.server.apps.fleets.models import Depot, Role
+from fitcheck.server.apps.fleets.models import Depot, Role, languages
 from fitcheck.server.apps.fleets.uniqueness import name_taken
 from fitcheck.server.pages.office.editing import posted, with_fleet_lock
 
@@ -35,10 +35,19 @@ class DepotForm(forms.ModelForm):
         choices=zone_choices,
         help_text=_("Drivers' sleep times and the time of day of a check are read in this zone."),
     )
+    language = forms.ChoiceField(
+        label=_("Drivers' language"),
+        required=False,
+        choices=[("", _("As the tablet or phone is set")), *languages()],
+        help_text=_(
+            "For the depot's tablets, and for drivers who have not chosen their own. The translations, the "
+            "sleepiness scale's among them, are model-translated and not validated."
+        ),
+    )
 
     class Meta:
         model = Depot
-        fields = ["name", "time_zone"]
+        fields = ["name", "time_zone", "language"]
 
     def clean_name(self) -> str:
         name: str = self.cleaned_data["name"]

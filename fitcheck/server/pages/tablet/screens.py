@@ -6,7 +6,7 @@ from typing import Any
 from zoneinfo import ZoneInfo
 
 from django.template.loader import render_to_string
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.dateparse import parse_datetime
 
 from fitcheck.server.apps.checks import retests
@@ -19,6 +19,7 @@ from fitcheck.server.apps.checks.schedule import planned_end
 from fitcheck.server.apps.privacy.models import Retention
 from fitcheck.server.pages.checks.advice import advice_for
 from fitcheck.server.pages.checks.forms import CommentForm
+from fitcheck.server.pages.languages.recordings import recording_text
 from fitcheck.server.pages.tablet import form_defaults, reaction_need, visits
 from fitcheck.server.pages.tablet.visits import Visit
 from fitcheck.sleepiness import Case
@@ -67,6 +68,7 @@ def opening(visit: Visit) -> dict[str, Any]:
         "now": now,
         "time_zone": visit.time_zone,
         "name": driver.name,
+        "language": translation.get_language(),
         "html": welcome,
         "sleeps_from": {kind: source for kind, (source, _sleeps) in offered.items()},
         "sleeps": {kind: [asdict(sleep) for sleep in sleeps] for kind, (_source, sleeps) in offered.items()},
@@ -105,7 +107,7 @@ def result(visit: Visit, check: Check) -> dict[str, Any]:
         "comment_form": CommentForm(),
         "may_skip": "recording" in again and _recording_need(visit) == "wanted",
         "unreadable": measured.get("status") == "unreadable",
-        "recording_note": measured.get("message") if measured.get("status") == "unusable" else None,
+        "recording_note": recording_text(measured) if measured.get("status") == "unusable" else None,
         "other_zone": ZoneInfo(visit.time_zone).utcoffset(check.at) != check.depot.zone.utcoffset(check.at),
     }
     # The verdict's own sentences give times at the driver's depot.

@@ -7,6 +7,7 @@ urlpatterns = [
     path("tablet/pair/", pages.pair, name="tablet-pair"),
     path("tablet/status/", flow.status, name="tablet-status"),
     path("tablet/sign-in/", flow.sign_in, name="tablet-sign-in"),
+    path("tablet/language/", flow.choose_language, name="tablet-language"),
     path("tablet/provisional/", flow.provisional, name="tablet-provisional"),
     path("tablet/checks/", flow.hand_in, name="tablet-hand-in"),
     path("tablet/checks/<uuid:check_id>/", flow.result, name="tablet-result"),

@@ -15,6 +15,7 @@ from fitcheck import charts
 from fitcheck.charts import Axis, Plot, Tick, time_axis
 from fitcheck.server.apps.checks.models import Check, Outcome, Verdict
 from fitcheck.server.apps.checks.sources import SOURCE_NAMES
+from fitcheck.server.pages.languages.decimals import local_decimals, local_decimals_in_svg
 from fitcheck.sleepiness import Policy
 
 register = template.Library()
@@ -28,7 +29,7 @@ LEAST_MARGIN_S = 1800
 
 @register.simple_tag
 def draw(plot: Plot) -> str:
-    return mark_safe(plot.__html__())
+    return mark_safe(local_decimals_in_svg(plot.__html__()))
 
 
 @register.simple_tag
@@ -135,7 +136,7 @@ def _step(name: str, text: str, start: float, end: float, kind: str) -> dict[str
     plot.zone("plot-track")
     plot.bar((start, end), (0, 1), kind)
     plot.rule(end, "solid")
-    return {"name": capfirst(name), "text": text, "plot": plot}
+    return {"name": capfirst(name), "text": local_decimals(text), "plot": plot}
 
 
 def _describe(check: Check) -> str:

@@ -6,7 +6,7 @@ from uuid import UUID, uuid5
 from django.contrib.auth.decorators import login_not_required
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import get_object_or_404
-from django.utils import timezone
+from django.utils import timezone, translation
 from django.utils.translation import gettext as _
 from django.views.decorators.csrf import csrf_exempt
 from django.views.decorators.http import require_POST, require_safe
@@ -18,6 +18,8 @@ from fitcheck.server.apps.fleets.access import drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Role, Tablet
 from fitcheck.server.pages.checks.check import MOST_COMMENTS
 from fitcheck.server.pages.checks.forms import CommentForm
+from fitcheck.server.pages.languages.forms import LanguageForm
+from fitcheck.server.pages.languages.refusals import refusal_text
 from fitcheck.server.pages.tablet import cookies, reaction_need, screens, visits
 from fitcheck.server.pages.tablet.forms import AnswersForm, BadgeForm
 from fitcheck.server.pages.tablet.visits import Visit
@@ -53,7 +55,24 @@ def sign_in(request: HttpRequest) -> HttpResponse:
         ) % {"tries": badges.PIN_TRIES, "minutes": badges.LOCK_MINUTES}
         return _error("no_match", message, 403)
     # Tablets of an unnamed model may differ, so each keeps its own reaction baselines.
-    return JsonResponse(screens.opening(visits.begin(driver, tablet, tablet.model or f"Tablet {tablet.pk}")))
+    visit = visits.begin(driver, tablet, tablet.model or f"Tablet {tablet.pk}")
+    # A choice on the start screen is never saved: someone else may have made it and walked away.
+    with translation.override(driver.language or translation.get_language()):
+        return JsonResponse(screens.opening(visit))
+
+
+@login_not_required
+@require_POST
+def choose_language(request: HttpRequest) -> HttpResponse:
+    """Saves the driver's choice, and gives the welcome again in that language."""
+    visit = _visit(request)
+    form = LanguageForm(request.POST, instance=visit.driver)
+    if not form.is_valid():
+        return _error("invalid", str(form.errors["language"][0]), 400)
+    visit.driver.save(update_fields=["language"])
+    with translation.override(visit.driver.language or translation.get_language()):
+        opening = screens.opening(visit)
+    return JsonResponse({"language": opening["language"], "html": opening["html"]})
 
 
 @require_POST
@@ -145,7 +164,7 @@ def _unpaired() -> JsonResponse:
 
 
 def _refused(refusal: RefusedError) -> JsonResponse:
-    reply = {"code": refusal.code, "field": refusal.field, "message": refusal.message}
+    reply = {"code": refusal.code, "field": refusal.field, "message": refusal_text(refusal)}
     # The device drops a check that gets a 400, and sends it again after a 409.
     return JsonResponse(reply, status=409 if refusal.code == "still_assessing" else 400)
 

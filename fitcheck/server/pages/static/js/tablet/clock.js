@@ -4,7 +4,7 @@ export const MINUTE = 60_000;
 export const HOUR = 60 * MINUTE;
 export const DAY = 24 * HOUR;
 
-const language = document.documentElement.lang;
+const language = () => document.documentElement.lang; // a tablet's changes with the driver
 
 export class DepotClock {
   constructor(now, timeZone) {
@@ -19,7 +19,7 @@ export class DepotClock {
 
   time(ms, more = {}) {
     const options = { timeZone: this.timeZone, hour: "2-digit", minute: "2-digit", hourCycle: "h23", ...more };
-    return new Date(ms).toLocaleString(language, options);
+    return new Date(ms).toLocaleString(language(), options);
   }
 
   /** As HH:MM in any language, for a time field. */
@@ -39,7 +39,7 @@ export class DepotClock {
   /** Such as "yesterday". */
   day(ms) {
     const days = this.#dayNumber(ms) - this.#dayNumber(this.setMs);
-    return new Intl.RelativeTimeFormat(language, { numeric: "auto" }).format(days, "day");
+    return new Intl.RelativeTimeFormat(language(), { numeric: "auto" }).format(days, "day");
   }
 
   #dayNumber(ms) {

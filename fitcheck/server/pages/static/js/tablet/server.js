@@ -22,7 +22,7 @@ export async function fetchJson(url, { fields, headers } = {}) {
     const response = await fetch(url, {
       method: fields ? "POST" : "GET",
       body: fields && formOf(fields),
-      headers,
+      headers: { "X-Language": document.documentElement.lang, ...headers },
       signal: AbortSignal.timeout(timeoutMs),
     });
     const { status, redirected } = response;

@@ -1,6 +1,8 @@
 // The shared tablet: badge, PIN, the guided check, and back to the start. It never changes its address, so
 // the browser's history holds nothing, and it needs no network to get ready for the next driver.
 
+// First, because it must see the page before any other module changes it.
+import { isUsualLanguage, resetLanguage, setLanguage } from "./language.js";
 import { DepotClock, MINUTE } from "./clock.js";
 import { mountCamera, mountKeypad } from "./keypad.js";
 import { fetchJson } from "./server.js";
@@ -12,20 +14,44 @@ const IDLE_S = { badge: 40, pin: 40 };
 const USUAL_IDLE_S = 58;
 
 function idleLimitS(step) {
-  const untouched = step === "badge" && !document.getElementById("entry").value;
+  const untouched = step === "badge" && !document.getElementById("entry").value && isUsualLanguage();
   return untouched ? Infinity : (IDLE_S[step] ?? USUAL_IDLE_S);
 }
 
-async function askNumber(signal) {
+/** Gives { number }, and with it a `language` if that was pressed and the number is not yet sent. */
+async function askNumber(typed, signal) {
   const form = show("badge");
   const input = mountKeypad(form, signal);
+  input.value = typed;
   const onCode = (code) => {
     input.value = code;
     form.requestSubmit();
   };
   mountCamera(form, onCode, signal);
-  while (!input.value.trim()) await answer(signal);
-  return input.value.trim();
+  const switched = new Promise((resolve) => onLanguage(resolve, signal));
+  const sent = async () => {
+    do await answer(signal);
+    while (!input.value.trim());
+  };
+  const language = await Promise.race([switched, sent()]);
+  return { number: input.value.trim(), language };
+}
+
+function onLanguage(choose, signal) {
+  flow.addEventListener("click", (event) => {
+    const button = event.target.closest("button[data-language]");
+    if (button) choose(button.lang);
+  }, { signal });
+}
+
+/** On the welcome screen a language is the driver's own choice, and the server keeps it. */
+async function saveLanguage(opening, language, signal) {
+  const headers = { "X-Pass": opening.pass, "X-CSRFToken": flow.dataset.csrf };
+  const { data } = await fetchJson(flow.dataset.languageUrl, { fields: { language }, headers });
+  if (signal.aborted || !data?.html) return;
+  opening.html = data.html;
+  setLanguage(data.language);
+  if (flow.dataset.step === "welcome") show("welcome", { html: data.html });
 }
 
 /** The server's opening of the visit, or nothing if the driver starts over. */
@@ -78,9 +104,17 @@ function startClock(face) {
 async function serveDrivers() {
   for (;;) {
     await runUntilAbandoned(idleLimitS, async (signal) => {
-      const number = await scoped(signal, askNumber);
-      const opening = await scoped(signal, (scope) => askPin(number, scope));
-      if (opening) await guide(opening, signal);
+      resetLanguage();
+      let start = { number: "" };
+      do {
+        start = await scoped(signal, (scope) => askNumber(start.number, scope));
+        if (start.language) setLanguage(start.language);
+      } while (start.language);
+      const opening = await scoped(signal, (scope) => askPin(start.number, scope));
+      if (!opening) return;
+      setLanguage(opening.language);
+      onLanguage((language) => saveLanguage(opening, language, signal), signal);
+      await guide(opening, signal);
     });
   }
 }

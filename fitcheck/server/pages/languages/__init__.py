@@ -1,0 +1,1 @@
+"""Which language a driver reads, and stored English put into it."""
