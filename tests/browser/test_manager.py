@@ -4,6 +4,18 @@ from playwright.sync_api import expect
 
 from tests.browser.fixtures import assert_accessible, downloaded
 
+# Headless Chromium shows no notifications and has no speaker, so both are counted.
+NOTE_ALERTS = """() => {
+  Object.assign(window, { notified: [], notes: 0 });
+  window.Notification = class {
+    static permission = "granted";
+    static requestPermission() {}
+    constructor(title) { notified.push(title); }
+  };
+  OscillatorNode.prototype.start = () => notes++;
+  OscillatorNode.prototype.stop = () => {};
+}"""
+
 
 def test_a_manager_finds_a_flag_is_refused_without_a_reason_and_decides(demo, sign_in):
     dispatch = demo.dispatch()
@@ -15,8 +27,14 @@ def test_a_manager_finds_a_flag_is_refused_without_a_reason_and_decides(demo, si
     expect(rows).to_have_count(1)
     expect(rows).to_contain_text("Not checked")
 
+    page.evaluate(NOTE_ALERTS)
+    page.get_by_role("button", name="Alert me").click()
+    page.wait_for_function("() => notes")
+    search.focus()
+    page.evaluate("notes = 0")
     assert dispatch.post("checks/", data={"driver": driver, "kss": 9}).status_code == 202
     expect(rows).to_contain_text("Unfit")
+    assert page.evaluate("[notified.slice(0, 1), notes > 0]") == [["A driver needs a decision"], True]
     expect(search).to_have_value("night-owl")
     expect(search).to_be_focused()
 
@@ -40,6 +58,8 @@ def test_a_manager_finds_a_flag_is_refused_without_a_reason_and_decides(demo, si
 def test_the_managers_pages_are_accessible_in_both_themes_and_fit_a_phone(sign_in):
     page = sign_in("manager")
     flag = page.locator("tr.flagged").first
+    page.set_viewport_size({"width": 390, "height": 664})
+    expect(flag.get_by_role("link", name="Decide")).to_be_in_viewport()
     links = [link.get_attribute("href") for link in (flag.locator("th a"), flag.locator(".button"))]
     for address in (page.url, *links, "/trends/"):
         page.goto(address)

@@ -27,8 +27,8 @@ from fitcheck.training.scoring import scored
 from fitcheck.training.shipped.fit import versioned
 from fitcheck.training.shipped.scores import bootstrap, percent
 from fitcheck.training.table import Table
+from fitcheck.training.titles import REFIT, REFIT_TITLE, added, title_of
 
-REFIT, REFIT_TITLE = "combined", "The estimate, refitted"
 OFFERED = "It is better on drivers left out, by more than chance, and keeps the warnings."
 # Every fleet's models are stored together by version, so a digest is longer than the shipped one.
 VERSION_DIGITS = 16
@@ -57,7 +57,7 @@ def try_candidates(
         models = [stack.added_to(base, frozenset({fold})) for fold, base in enumerate(trial.refits)]
         if not any(model.learned for model in models):
             raise TooLittleDataError("With drivers left out, too little is left to fit and weigh it.")
-        title = f"{REFIT_TITLE}, with {name.replace('_', ' ')}"
+        title = title_of(f"{REFIT}_{name}")
         return result(
             f"{REFIT}_{name}", title, trial.outcome(models), lambda: stack.added_to(trial.whole, frozenset())
         )
@@ -66,7 +66,7 @@ def try_candidates(
         REFIT, OUR_METHOD, partial(result, REFIT, REFIT_TITLE, trial.refit_alone, lambda: trial.whole.model)
     )
     for name, stack in stacks.items():
-        progress(f"Trying the estimate with {name}")
+        progress(f"Trying the estimate with {added(name)}")
         yield attempt(f"{REFIT}_{name}", OUR_METHOD, partial(stacked, name, stack))
     yield from skipped
 

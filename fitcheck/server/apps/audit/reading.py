@@ -1,5 +1,6 @@
 """Entries as people read them. Names are looked up now, so whoever has been erased has none."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from datetime import datetime
@@ -9,8 +10,11 @@ from uuid import UUID
 from django.db.models import Count, Max, Q
 from django.utils.translation import gettext as _
 
+from fitcheck.server.apps.audit.labels import label
 from fitcheck.server.apps.audit.models import Act, ActorKind, Entry
 from fitcheck.server.apps.fleets.models import Driver, Fleet, Role, Tablet
+
+ID = re.compile(r"[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
 
 @dataclass(frozen=True)
@@ -35,7 +39,7 @@ class Viewer(NamedTuple):
 
 def lines(fleet: Fleet, entries: Iterable[Entry]) -> Iterator[Line]:
     names = _names(fleet, Q())
-    drivers = {pk: label for pk, *label in fleet.drivers.values_list("pk", "name", "external_id")}
+    drivers = {pk: named for pk, *named in fleet.drivers.values_list("pk", "name", "external_id")}
     acts, erased = dict(Act.choices), [_("Erased driver"), ""]
     for entry in entries:
         driver, number = drivers.get(entry.driver_id, erased) if entry.driver_id else ("", "")
@@ -84,10 +88,10 @@ def _details(details: Mapping[str, Any], names: Mapping[str, str]) -> list[str]:
     if isinstance(rest.get("before"), dict) and isinstance(rest.get("after"), dict):
         before, after = rest.pop("before"), rest.pop("after")
         changed = [
-            f"{name}: {_words(before.get(name), names)} → {_words(value, names)}"
+            f"{label(name)}: {_words(before.get(name), names)} → {_words(value, names)}"
             for name, value in sorted(after.items())
         ]
-    return changed + [f"{name}: {_words(value, names)}" for name, value in sorted(rest.items())]
+    return changed + [f"{label(name)}: {_words(value, names)}" for name, value in sorted(rest.items())]
 
 
 def _words(value: Any, names: Mapping[str, str]) -> str:
@@ -102,4 +106,6 @@ def _words(value: Any, names: Mapping[str, str]) -> str:
             return ", ".join(_words(each, names) for each in value)
         case dict():
             return ", ".join(_details(value, names))
-    return names.get(str(value), str(value))
+    return names.get(str(value)) or (
+        _("something removed") if ID.fullmatch(str(value)) else label(str(value))
+    )

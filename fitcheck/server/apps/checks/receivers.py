@@ -12,7 +12,7 @@ from fitcheck.server.apps.checks.models import Readiness
 from fitcheck.server.apps.checks.readiness import store
 from fitcheck.server.apps.fleets.models import Driver, Fleet
 
-SHOWN_OF_A_DRIVER = {"name", "external_id", "depot", "depot_id", "active"}
+SHOWN_OF_A_DRIVER = {"name", "external_id", "badge", "depot", "depot_id", "active"}
 
 
 @receiver(post_save, sender=Driver)

@@ -1,7 +1,9 @@
 """What the pages say of a check's inputs and of a driver's baselines."""
 
+import re
 from dataclasses import dataclass
 from datetime import datetime
+from functools import cache, partial
 from statistics import median
 
 from django.utils import timezone
@@ -11,7 +13,7 @@ from django.utils.translation import ngettext
 from fitcheck.server.apps.checks.baselines import last_reset
 from fitcheck.server.apps.checks.models import Check, Kind, Status
 from fitcheck.server.apps.checks.scale import KSS_WORDINGS
-from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.apps.fleets.models import Driver, Tablet
 from fitcheck.sleepiness import HISTORY_LIMIT
 from fitcheck.sleepiness.taps import FALSE_START_MS
 
@@ -87,6 +89,7 @@ def baseline_lines(driver: Driver) -> list[BaselineLine]:
         "verdict__context__reaction",
     )
     lines: dict[str, BaselineLine] = {}
+    device_name = cache(partial(_device_name, driver))
     for at, sensor, source, during_test, heart, device, tested, usual in rows[:HISTORY_LIMIT]:
         if heart:
             name = _heart_name(source or sensor, during_test)
@@ -96,9 +99,18 @@ def baseline_lines(driver: Driver) -> list[BaselineLine]:
             )
             lines.setdefault(name, BaselineLine(name, wording % heart, established, at))
         if tested:
-            name = _("Reactions on %(device)s") % {"device": device} if device else _("Reactions")
+            shown = device_name(device) if device else None
+            name = _("Reactions on %(device)s") % {"device": shown} if shown else _("Reactions")
             lines.setdefault(name, BaselineLine(name, _reaction_status(usual), bool(usual), at))
     return sorted(lines.values(), key=lambda line: line.name)
+
+
+def _device_name(driver: Driver, device: str) -> str:
+    """A tablet without a make and model is stored under its id."""
+    if not (by_id := re.fullmatch(r"Tablet ([0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12})", device)):
+        return device
+    tablet = Tablet.objects.filter(pk=by_id[1], depot__fleet=driver.fleet_id).first()
+    return tablet.name if tablet else _("a tablet that was removed")
 
 
 def _heart_name(sensor: str, during_test: bool | None) -> str:

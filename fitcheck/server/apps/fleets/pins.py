@@ -5,6 +5,7 @@ import secrets
 
 from django.contrib.auth.hashers import PBKDF2PasswordHasher
 from django.core.exceptions import ValidationError
+from django.utils.crypto import salted_hmac
 from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.fleets.models import Driver
@@ -36,3 +37,8 @@ def set_pin(driver: Driver, pin: str) -> None:
 
 def pin_matches(driver: Driver, pin: str) -> bool:
     return bool(driver.pin_hash) and PinHasher().verify(pin, driver.pin_hash)
+
+
+def pin_version(driver: Driver) -> str:
+    """Changes with the PIN, and says nothing of it."""
+    return salted_hmac("fitcheck.pin", driver.pin_hash).hexdigest()

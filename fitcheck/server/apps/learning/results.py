@@ -8,6 +8,7 @@ from typing import Any, Self
 from fitcheck.sleepiness import VERDICTS, Model
 from fitcheck.sleepiness.records import Record
 from fitcheck.training import OUR_METHOD
+from fitcheck.training.titles import title_of
 
 
 @dataclass(frozen=True)
@@ -54,7 +55,7 @@ class Results(Record):
 
 def _candidate(entry: dict[str, Any], folder: Path) -> Candidate:
     if entry["skipped"]:
-        return Candidate(entry["name"], entry["name"].replace("_", " "), entry["skipped"])
+        return Candidate(entry["name"], title_of(entry["name"]), entry["skipped"])
     facts = entry["facts"]["candidate"]
     changed = sum(change["checks"] for change in facts["changes"])
     stricter = sum(

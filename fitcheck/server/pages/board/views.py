@@ -1,4 +1,4 @@
-"""A depot's drivers, those who need attention first."""
+"""The drivers of one depot or of all, those who need attention first."""
 
 import hashlib
 from dataclasses import dataclass
@@ -7,22 +7,23 @@ from uuid import UUID
 
 from django.core.paginator import Page, Paginator
 from django.db.models import Count, QuerySet
-from django.http import HttpRequest, HttpResponse, HttpResponseNotModified
-from django.shortcuts import get_object_or_404, render
+from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotModified
+from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from fitcheck.server.apps.checks.models import Comment, Group, Readiness
 from fitcheck.server.apps.checks.readiness.store import catch_up, readiness_of
 from fitcheck.server.apps.fleets.access import depots_for, may_decide, signed_in
-from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.apps.fleets.models import Driver, Role
 from fitcheck.server.jobs.outages import put_off_in_outage
 from fitcheck.server.pages.board import OVERVIEW_ROWS, PAGE_ROWS
 from fitcheck.server.pages.checks.status import Status, statuses
-from fitcheck.server.pages.drives.board import panel as drives_panel
+from fitcheck.server.pages.drives.board import panels as drives_panels
 from fitcheck.text import searchable
 
 QUICKEST_POLL_MS, POLL_MS_PER_DRIVER = 3000, 1.5  # so that an open board costs the same share at any size
+ANNOUNCED_FLAGS = 100  # the newest, among which the page looks for one that it has not seen
 LOOKS = {  # tone and icon
     Group.DECIDE: ("unfit", "caution"),
     Group.DUE: ("caution", "clock"),
@@ -41,14 +42,20 @@ class Section:
 
 
 @require_safe
-def board(request: HttpRequest, depot_id: UUID) -> HttpResponse:
+def board(request: HttpRequest, depot_id: UUID | None = None) -> HttpResponse:
     user = signed_in(request)
-    depot = get_object_or_404(depots_for(user).select_related("fleet"), pk=depot_id)
+    depots = {depot.pk: depot for depot in depots_for(user).select_related("fleet")}
+    if depot_id not in (None, *depots) or user.role == Role.DRIVER:
+        raise Http404
+    if not depots:
+        return render(request, "checks/no_depot.html")
+    in_view = [depots[depot_id]] if depot_id else list(depots.values())
     with put_off_in_outage("noting lapsed readiness"):
-        catch_up(depot=depot)
+        catch_up(depot__in=depots)
     search = request.GET.get("q", "").replace("\0", "").strip()[:200]
     chosen = next((group for group in Group if group == request.GET.get("show")), None)
-    everyone = matches = Readiness.objects.filter(depot=depot)
+    everyone = Readiness.objects.filter(depot__in=in_view)
+    matches = Readiness.objects.filter(depot__in=depots) if search else everyone
     for word in searchable(search).split():
         matches = matches.filter(label__contains=word)
     # The tiles ignore the search, so that a forgotten one cannot hide a flag.
@@ -61,7 +68,15 @@ def board(request: HttpRequest, depot_id: UUID) -> HttpResponse:
         pages = {group: Paginator(range(matching[group]), OVERVIEW_ROWS).page(1) for group in Group}
     ids = {group: _ids_on(page, matches.filter(group=group)) for group, page in pages.items() if len(page)}
     rows = readiness_of(Driver.objects.filter(pk__in=[key for keys in ids.values() for key in keys]))
-    panels = [drives] if (drives := drives_panel(depot)) else []
+    for row in rows:
+        row.driver.depot = depots.get(row.depot_id) or row.driver.depot
+    panels = drives_panels(in_view)
+    waiting = Readiness.objects.filter(depot__in=depots, group=Group.DECIDE)
+    flags_at = dict(waiting.values_list("depot").annotate(count=Count("*")))
+    newest = waiting.order_by("-latest__received_at").values_list("latest", "flags")[:ANNOUNCED_FLAGS]
+    flag_ids = sorted(
+        {flag["check"] for latest, flags in newest for flag in flags or [{"check": str(latest)}]}
+    )
 
     # The minute brings in what readiness does not hold, such as a new comment.
     shown = {row.pk: (row.published, row.driver.name, row.due_at) for row in rows}
@@ -72,6 +87,8 @@ def board(request: HttpRequest, depot_id: UUID) -> HttpResponse:
         ids,
         sorted(shown.items()),
         panels,
+        flags_at,
+        flag_ids,
     )
     version = f'"{hashlib.sha256(repr(seen).encode()).hexdigest()[:32]}"'
     if request.headers.get("If-None-Match") == version:
@@ -80,15 +97,19 @@ def board(request: HttpRequest, depot_id: UUID) -> HttpResponse:
     by_driver = {status.readiness.pk: status for status in statuses(rows)}
     checks, size = [row.latest_id for row in rows if row.latest_id], sum(counts.values())
     context = {
-        "depot": depot,
-        "depots": depots_for(user),
+        "depot": in_view[0] if len(in_view) == 1 else None,
+        "clock": in_view[0],
+        "tabs": [(each, flags_at.get(each.pk, 0)) for each in depots.values()],
+        "all_flags": sum(flags_at.values()),
+        "flag_ids": flag_ids,
+        "names_depots": len(depots) > 1 and (len(in_view) > 1 or bool(search)),
         "tiles": tiles,
         "chosen": chosen,
         "search": search,
         "size": size,
         "to_decide": counts[Group.DECIDE],
         "panels": panels,
-        "urgent": counts[Group.DECIDE] + sum(panel.urgent for panel in panels),
+        "urgent": sum(flags_at.values()) + sum(panel.urgent for panel in panels),
         "sections": [
             Section(group, pages[group], [by_driver[key] for key in keys if key in by_driver])
             for group, keys in ids.items()

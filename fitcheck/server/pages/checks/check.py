@@ -20,6 +20,7 @@ from fitcheck.server.apps.fleets.access import may_decide, sees_physiology, sign
 from fitcheck.server.pages.checks.access import visible_check
 from fitcheck.server.pages.checks.advice import advice_for
 from fitcheck.server.pages.checks.forms import CommentForm, DecisionForm
+from fitcheck.server.pages.checks.home import board_for
 from fitcheck.server.pages.checks.status import statuses
 
 MOST_COMMENTS = 20  # on one check, so that its page stays readable
@@ -47,7 +48,7 @@ def decide_check(request: HttpRequest, check_id: UUID) -> HttpResponse:
         else:
             names = {"driver": check.driver.name, "decision": made.get_action_display()}
             messages.success(request, _("Recorded for %(driver)s: %(decision)s.") % names)
-            return redirect("board", check.driver.depot_id)
+            return redirect(board_for(user))
     return _page(request, check, decision_form=form)
 
 

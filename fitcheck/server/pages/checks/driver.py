@@ -6,20 +6,28 @@ from uuid import UUID
 from django.contrib import messages
 from django.core.exceptions import PermissionDenied
 from django.core.paginator import Paginator
+from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_POST, require_safe
 
-from fitcheck.server.apps.audit.log import record_view
+from fitcheck.server.apps.audit.log import Act, record, record_view
 from fitcheck.server.apps.audit.reading import viewers_of
 from fitcheck.server.apps.checks.baselines import change_baseline
 from fitcheck.server.apps.checks.forecasts import forecast_next
 from fitcheck.server.apps.checks.models import Decision
 from fitcheck.server.apps.checks.readiness.store import readiness_for
 from fitcheck.server.apps.checks.summaries import baseline_lines
-from fitcheck.server.apps.fleets.access import drivers_for, may_change_baseline, sees_physiology, signed_in
+from fitcheck.server.apps.fleets.access import (
+    drivers_for,
+    may_change_baseline,
+    may_decide,
+    sees_physiology,
+    signed_in,
+)
 from fitcheck.server.apps.fleets.models import Driver, User
+from fitcheck.server.apps.fleets.pins import PIN_FIELDS, new_pin, pin_version, set_pin
 from fitcheck.server.pages.checks.forms import BaselineChangeForm
 
 TREND_CHECKS, PAGE_CHECKS, RECENT_DECISIONS, NEXT_SHIFTS = 60, 15, 5, 5
@@ -46,6 +54,25 @@ def change_driver_baseline(request: HttpRequest, driver_id: UUID) -> HttpRespons
     return redirect("driver", driver.pk)
 
 
+@require_POST
+def reset_pin(request: HttpRequest, driver_id: UUID) -> HttpResponse:
+    user = signed_in(request)
+    driver = get_object_or_404(drivers_for(user), pk=driver_id)
+    if not may_decide(user):
+        raise PermissionDenied
+    pin, before = new_pin(), driver.pin_hash
+    # The form names the PIN that it replaces, so that reloading the page cannot undo the one just given out.
+    is_current = request.POST.get("version", pin_version(driver)) == pin_version(driver)
+    set_pin(driver, pin)
+    with transaction.atomic():
+        same = Driver.objects.filter(pk=driver.pk, pin_hash=before)
+        if is_current and same.update(**{name: getattr(driver, name) for name in PIN_FIELDS}):
+            record(user, Act.CHANGED_LOGIN, driver=driver, new=["pin"])
+            return render(request, "checks/new_pin.html", {"driver": driver, "pin": pin})
+    messages.warning(request, _("The PIN has just been changed, so no other was made."))
+    return redirect("driver", driver.pk)
+
+
 def _page(request: HttpRequest, user: User, driver: Driver, form: BaselineChangeForm) -> HttpResponse:
     checks = driver.checks.select_related("verdict").defer("measurements", "verdict__context")
     # Sorted in Python: with ORDER BY and LIMIT, PostgreSQL would scan the whole fleet's decisions.
@@ -56,6 +83,7 @@ def _page(request: HttpRequest, user: User, driver: Driver, form: BaselineChange
     context = {
         "driver": driver,
         "is_own": is_own,
+        "pin_version": pin_version(driver) if may_decide(user) and driver.active else None,
         "shifts": forecast_next(driver, NEXT_SHIFTS),
         "viewers": viewers_of(driver) if is_own else None,
         "readiness": readiness_for(driver),

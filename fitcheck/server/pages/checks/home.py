@@ -2,6 +2,7 @@
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import reverse
 from django.utils import timezone
 from django.views.decorators.http import require_http_methods, require_safe
 
@@ -11,8 +12,9 @@ from fitcheck.server.apps.checks.retests import rest_until, shown_as
 from fitcheck.server.apps.checks.uploads import too_large_message
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_in
-from fitcheck.server.apps.fleets.models import Role
+from fitcheck.server.apps.fleets.models import Role, User
 from fitcheck.server.pages.checks.forms import UploadForm
+from fitcheck.server.pages.office.overview import is_set_up
 
 RECENT_CHECKS = 10
 
@@ -22,9 +24,14 @@ def home(request: HttpRequest) -> HttpResponse:
     user = signed_in(request)
     if user.role == Role.DRIVER:
         return redirect("new-check")
-    if depot := depots_for(user).first():
-        return redirect("board", depot.pk)
-    return render(request, "checks/no_depot.html")
+    if user.role == Role.ADMIN and not is_set_up(user.fleet):
+        return redirect("fleet")
+    return redirect(board_for(user))
+
+
+def board_for(user: User) -> str:
+    depots = depots_for(user)[:2]
+    return reverse("board", args=[depots[0].pk]) if len(depots) == 1 else reverse("board-all")
 
 
 @require_http_methods(["GET", "POST"])

@@ -11,5 +11,7 @@ urlpatterns = [
     path("checks/<uuid:check_id>/comment/", check.comment_on_check, name="comment"),
     path("drivers/<uuid:driver_id>/", driver.driver_page, name="driver"),
     path("drivers/<uuid:driver_id>/baseline/", driver.change_driver_baseline, name="change-baseline"),
+    path("drivers/<uuid:driver_id>/pin/", driver.reset_pin, name="reset-pin"),
+    path("depots/", board.board, name="board-all"),
     path("depots/<uuid:depot_id>/", board.board, name="board"),
 ]

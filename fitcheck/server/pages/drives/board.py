@@ -1,5 +1,6 @@
 """A depot's recent episodes, one row for each drive."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import groupby
@@ -41,20 +42,30 @@ class Row:
 
 @dataclass(frozen=True)
 class Panel:
-    """Shown above the groups. The board is drawn again when its `repr` changes."""
+    """Shown below those who need a decision. The board is drawn again when its `repr` changes."""
 
     template: str
+    depot: Depot
     rows: tuple[object, ...]
     total: int
     urgent: int  # added to the count in the tab's title
 
 
-def panel(depot: Depot) -> Panel | None:
-    if not (rows := recent_rows(depot)):
-        return None
+def panels(depots: Sequence[Depot]) -> list[Panel]:
+    """One for each of the depots that has episodes."""
+    if len(depots) > 1:  # one query for the many that have none
+        recent = Episode.objects.filter(
+            drive__depot__in=depots, drive__started_at__gt=timezone.now() - OLDEST_DRIVE
+        )
+        with_episodes = set(recent.order_by().values_list("drive__depot", flat=True).distinct())
+        depots = [depot for depot in depots if depot.pk in with_episodes]
+    return [_panel(depot, rows) for depot in depots if (rows := recent_rows(depot))]
+
+
+def _panel(depot: Depot, rows: list[Row]) -> Panel:
     urgent = sum(row.urgent for row in rows)
     shown = min(max(urgent, QUIET_ROWS), OVERVIEW_ROWS)
-    return Panel("drives/panel.html", tuple(rows[:shown]), len(rows), urgent)
+    return Panel("drives/panel.html", depot, tuple(rows[:shown]), len(rows), urgent)
 
 
 @require_safe

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
 from fitcheck.server.apps.accounts.links import has_mail_server
+from fitcheck.server.apps.checks.models import Group, Readiness
 from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Fleet, Role, Tablet
 from fitcheck.server.pages.office.editing import posted
@@ -18,6 +19,16 @@ class NameForm(forms.ModelForm):
     class Meta:
         model = Fleet
         fields = ["name"]
+
+
+def is_set_up(fleet: Fleet) -> bool:
+    """Whether it has drivers, a saved policy, and a way for their checks to arrive."""
+    if fleet.is_demo:
+        return True
+    drivers = fleet.drivers.filter(active=True)
+    paired = Tablet.objects.filter(depot__fleet=fleet, paired_at__isnull=False, revoked_at=None)
+    at_a_tablet = paired.exists() and drivers.exclude(pin_hash="").exists()
+    return bool(fleet.policy_settings) and drivers.exists() and (at_a_tablet or fleet.checks.exists())
 
 
 @require_http_methods(["GET", "POST"])
@@ -35,6 +46,8 @@ def overview(request: HttpRequest) -> HttpResponse:
     drivers = drivers_for(admin).filter(active=True)
     context = {
         "form": form,
+        "is_recommended": admin.fleet.policy == admin.fleet.policy.recommended(),
+        "to_decide": Readiness.objects.filter(depot__in=depots, group=Group.DECIDE).count(),
         "depots": depots,
         "drivers": drivers.aggregate(all=Count("pk"), without_pin=Count("pk", filter=Q(pin_hash=""))),
         "without_tablet": depots.exclude(tablets__in=paired),

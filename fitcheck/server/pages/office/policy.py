@@ -7,11 +7,11 @@ from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.utils.translation import gettext_lazy as _
-from django.views.decorators.http import require_http_methods
+from django.views.decorators.http import require_http_methods, require_POST
 
 from fitcheck.server.apps.audit.log import Act, changes, record
 from fitcheck.server.apps.fleets.access import signed_in
-from fitcheck.server.apps.fleets.models import Role
+from fitcheck.server.apps.fleets.models import Role, User
 from fitcheck.server.pages.office.editing import posted, with_fleet_lock
 from fitcheck.sleepiness import Policy, PolicyError
 
@@ -114,18 +114,31 @@ def policy_page(request: HttpRequest) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     fleet = admin.fleet
     fleet.refresh_from_db()  # it was read before its lock was taken
-    before = fleet.policy.to_json()
-    form = PolicyForm(posted(request), initial=before)
+    form = PolicyForm(posted(request), initial=fleet.policy.to_json())
     if form.is_valid():
-        policy = form.policy.recommended() if "recommended" in request.POST else form.policy
-        fleet.policy_settings = policy.to_json()
-        fleet.save(update_fields=["policy_settings"])
-        if changed := changes(before, fleet.policy_settings):
-            record(admin, Act.CHANGED_POLICY, **changed)
-        messages.success(request, _("The policy is saved. Verdicts already given do not change."))
+        _save(request, admin, form.policy.recommended() if "recommended" in request.POST else form.policy)
         return redirect("policy")
     return render(
         request,
         "office/policy.html",
         {"form": form, "is_recommended": fleet.policy == fleet.policy.recommended()},
     )
+
+
+@require_POST
+@with_fleet_lock
+def adopt_recommended(request: HttpRequest) -> HttpResponse:
+    admin = signed_in(request, Role.ADMIN)
+    admin.fleet.refresh_from_db()
+    _save(request, admin, admin.fleet.policy.recommended())
+    return redirect("fleet")
+
+
+def _save(request: HttpRequest, admin: User, policy: Policy) -> None:
+    fleet = admin.fleet
+    before = fleet.policy.to_json()
+    fleet.policy_settings = policy.to_json()
+    fleet.save(update_fields=["policy_settings"])
+    if changed := changes(before, fleet.policy_settings):
+        record(admin, Act.CHANGED_POLICY, **changed)
+    messages.success(request, _("The policy is saved. Verdicts already given do not change."))

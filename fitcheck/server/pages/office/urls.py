@@ -3,6 +3,7 @@ from django.urls import include, path
 from fitcheck.server.pages.office import (
     depots,
     drivers,
+    invitations,
     keys,
     logins,
     overview,
@@ -20,6 +21,7 @@ urlpatterns = [
     path("depots/<uuid:depot_id>/delete/", depots.delete_depot, name="depot-delete"),
     path("drivers/", drivers.driver_list, name="drivers"),
     path("drivers/new/", drivers.edit_driver, name="driver-add"),
+    path("drivers/invite/", invitations.invite_drivers, name="driver-invite"),
     path("drivers/pins/", pin_slips.pin_slips, name="pin-slips"),
     path("drivers/<uuid:driver_id>/", drivers.edit_driver, name="driver-edit"),
     path("drivers/<uuid:driver_id>/login/", drivers.edit_driver_login, name="driver-login"),
@@ -35,6 +37,7 @@ urlpatterns = [
     path("tablets/<uuid:tablet_id>/code/", tablets.new_code, name="tablet-code"),
     path("tablets/<uuid:tablet_id>/revoke/", tablets.revoke_tablet, name="tablet-revoke"),
     path("policy/", policy.policy_page, name="policy"),
+    path("policy/recommended/", policy.adopt_recommended, name="policy-recommended"),
     path("keys/", keys.key_list, name="keys"),
     path("keys/<uuid:key_id>/revoke/", keys.revoke, name="key-revoke"),
 ]

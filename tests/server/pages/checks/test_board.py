@@ -69,7 +69,7 @@ def test_search_ignores_case_and_accents_and_leaves_the_counts_alone(world, sear
 
 def test_an_odd_address_still_gives_a_board(world):
     page = board(world, q="<b>\0", show="nonsense", page="-1")
-    assert "No driver here matches “&lt;b&gt;" in page.text
+    assert "No driver matches “&lt;b&gt;" in page.text
     assert names(board(world, show="unchecked", page="x")) == [world.driver.name]
 
 

@@ -52,7 +52,7 @@ class Readiness(models.Model):
     # The driver's place on the board. A deactivated driver is in no group.
     group = models.CharField(max_length=16, choices=Group, blank=True)
     rank = models.FloatField(default=0)
-    label = models.TextField()  # the name and staff number, as they are sorted and searched
+    label = models.TextField()  # the name, staff number and badge, as they are sorted and searched
     due_at = models.DateTimeField(null=True, blank=True)
 
     class Meta:

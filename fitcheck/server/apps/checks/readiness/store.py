@@ -109,7 +109,7 @@ def _row(driver: Driver, history: History, now: datetime) -> Readiness:
         driver=driver,
         depot_id=driver.depot_id,
         external_id=driver.external_id,
-        label=searchable(f"{driver.name} {driver.external_id}"),
+        label=searchable(f"{driver.name} {driver.external_id} {driver.badge}"),
         state=answer.state if driver.active else State.INACTIVE,
         latest_id=latest.id if latest else None,
     )

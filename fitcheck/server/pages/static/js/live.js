@@ -1,5 +1,6 @@
 // Keeps every element that has `data-live="MILLISECONDS"` and an id up to date, by fetching the page again
 // (or the address in `data-live-from`). An element stops when its fresh copy no longer has the attribute.
+// In a hidden tab it waits, unless it has `data-live-unseen`.
 // A form with `data-live-search="ID"` puts its fields in the address and refreshes that element as one types.
 
 const offline = document.getElementById("offline");
@@ -60,7 +61,7 @@ function pause(milliseconds) {
 async function follow(region) {
   while (region.dataset.live) {
     await pause(Number(region.dataset.live));
-    if (!document.hidden) await tryRefresh(region);
+    if (!document.hidden || "liveUnseen" in region.dataset) await tryRefresh(region);
   }
 }
 
