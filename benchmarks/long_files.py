@@ -1,6 +1,7 @@
 """Peak memory of whole commands on the largest files within the limits. Linux only."""
 
 import gzip
+import json
 import subprocess
 import sys
 import tempfile
@@ -112,8 +113,8 @@ def run(arguments: tuple[str, ...], content: bytes) -> Run:
         command = [sys.executable, "-c", CHILD, *arguments, str(path)]
         done = subprocess.run(command, capture_output=True, text=True, check=False)
     peak_kb, cpu_s = map(float, done.stderr.split()[-2:])
-    reason = done.stdout.partition('"reason": ')[2].partition(",")[0].strip('"')
-    return Run(len(content) / 1e6, cpu_s, peak_kb * 1024 / 1e6, "ok" if reason == "null" else reason)
+    reason = json.loads(done.stdout)["reason"]
+    return Run(len(content) / 1e6, cpu_s, peak_kb * 1024 / 1e6, reason or "ok")
 
 
 def runs(wanted: str = "") -> Iterator[tuple[str, Run]]:

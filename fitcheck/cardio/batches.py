@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-BATCH = 2048  # more beats than any check has; a multiple of the stride of cleaning's medians
+BATCH = 1024  # more beats than any check has; a multiple of the stride of cleaning's medians
 
 
 def in_batches(

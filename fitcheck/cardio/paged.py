@@ -17,7 +17,7 @@ from fitcheck.arrays import Floats, Indices
 from fitcheck.recordings.recording import Waveform
 
 WHOLE_S, WHOLE_SAMPLES = 1800.0, 2_500_000  # up to both, a wave is held whole: two minutes at any rate are
-PAGE_SAMPLES = 2**16
+PAGE_SAMPLES = 2**15
 MIN_PAGE_SAMPLES = 2**12  # longer than any filter's margin at the working rates
 KEPT_PAGES = 8  # a chain of filters reads a few pages ahead of the one that is asked for
 PEAK_MARGIN = 40  # refractory periods: whether a peak stands depends on those that outrank its neighbours
@@ -56,6 +56,9 @@ class Paged:
         if not indices.size:
             return self[:0].reshape(indices.shape)
         flat = np.clip(indices, 0, self._length - 1).ravel()
+        first, last = int(flat.min()), int(flat.max())
+        if last - first < KEPT_PAGES * self.page_size:
+            return self[first : last + 1][flat - first].reshape(indices.shape)
         numbers = flat // self.page_size
         order = np.argsort(numbers, kind="stable")
         taken = np.empty(len(flat), self._page(int(numbers.min())).dtype)

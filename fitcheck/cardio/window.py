@@ -3,6 +3,7 @@
 import numpy as np
 
 from fitcheck.arrays import Floats, Mask
+from fitcheck.cardio.batches import in_batches
 from fitcheck.recordings.recording import Intervals
 
 CHECK_S = 120.0  # every check measures the same length, because SDNN and LF grow with it
@@ -25,8 +26,8 @@ def best_window(
         return span_s
 
     # Windows start near beats, not on a grid, so a clock that jumps by years costs nothing.
-    beats_s = intervals.end_s[normal] - intervals.rr_ms[normal] / 1000
-    starts_s = first_s + STEP_S * np.unique(np.floor((beats_s - first_s) / STEP_S))
+    starts_s = intervals.end_s[normal] - intervals.rr_ms[normal] / 1000
+    starts_s = first_s + STEP_S * _distinct(np.floor((starts_s - first_s) / STEP_S))
     starts_s = np.clip(np.concatenate([[first_s], starts_s]), first_s, last_s - CHECK_S)
     starts_s = _best_covered(starts_s, intervals, normal)
     if second is not None:
@@ -56,13 +57,28 @@ def live_stretch(intervals: Intervals, window_s: tuple[float, float]) -> tuple[f
     return float(starts_s[first]), float(ends_s[last])
 
 
+def _distinct(values: Floats) -> Floats:
+    """As `numpy.unique`, without its copies. It sorts `values`."""
+    values.sort()
+    return values[np.diff(values, prepend=-np.inf) != 0]
+
+
 def _best_covered(starts_s: Floats, intervals: Intervals, keep: Mask) -> Floats:
     """Those starts whose window the kept intervals cover best."""
     if not keep.any():
         return starts_s
-    lengths_s, ends_s = intervals.rr_ms[keep] / 1000, intervals.end_s[keep]
-    total_s = np.cumsum(lengths_s)
-    edges_s = np.maximum.accumulate(np.column_stack([ends_s - lengths_s, ends_s]).ravel())
-    so_far_s = np.column_stack([total_s - lengths_s, total_s]).ravel()
-    covered_s = np.interp(starts_s + CHECK_S, edges_s, so_far_s) - np.interp(starts_s, edges_s, so_far_s)
+    # The start and the end of each interval, and the time covered up to each. Filled in place, to save memory.
+    edges_s, so_far_s = np.empty((2, 2 * np.count_nonzero(keep)))
+    lengths_s = np.divide(intervals.rr_ms[keep], 1000, out=so_far_s[::2])
+    edges_s[1::2] = intervals.end_s[keep]
+    edges_s[::2] = edges_s[1::2] - lengths_s
+    np.maximum.accumulate(edges_s, out=edges_s)
+    so_far_s[1::2] = np.cumsum(lengths_s)
+    so_far_s[::2] = so_far_s[1::2] - lengths_s
+
+    def covered(batch: slice) -> list[Floats]:
+        from_s = starts_s[batch]
+        return [np.interp(from_s + CHECK_S, edges_s, so_far_s) - np.interp(from_s, edges_s, so_far_s)]
+
+    (covered_s,) = in_batches(covered, len(starts_s))
     return starts_s[covered_s >= covered_s.max() - TIE_S]

@@ -8,6 +8,7 @@ import numpy as np
 from fitcheck.recordings import labels, refusals
 from fitcheck.recordings.content import Wave, recognise
 from fitcheck.recordings.recording import Hints, Waveform
+from fitcheck.recordings.timeline import CHUNK_SAMPLES
 
 WAVES: tuple[Wave, ...] = ("ecg", "ppg")
 SPOKEN = {"ecg": "an ECG", "ppg": "a pulse wave (PPG)"}
@@ -87,7 +88,9 @@ def _best_ppg_channel(places: list[int], load: Callable[[int], Waveform]) -> int
 
     def merit(place: int) -> tuple[bool, bool, float]:
         waveform = load(place)
-        movement = float(np.nansum(np.abs(np.diff(waveform.samples))))
+        firsts = range(0, len(waveform.samples), CHUNK_SAMPLES)
+        parts = (waveform.samples[first : first + CHUNK_SAMPLES + 1] for first in firsts)
+        movement = sum(float(np.nansum(np.abs(np.diff(part)))) for part in parts)
         saturated = (waveform.samples >= SATURATED[0]) & (waveform.samples <= SATURATED[1])
         has_headroom = bool(saturated.mean() <= MAX_SATURATED_SHARE)
         return recognise(waveform.samples, waveform.rate_hz) == "ppg", has_headroom, movement

@@ -78,13 +78,19 @@ def _time_s(table: Table, column: int, rate_hz: float | None) -> Floats | None:
         return time_s
     stamps = table.numbers(column)
     if unit_s := labels.seconds_per_unit(table.names[column]):
-        return stamps * unit_s
+        return _scaled(table, column, unit_s)
     step = timeline.typical_step(stamps)
     unit_s = timeline.infer_unit_s(stamps)
     if rate_hz and step >= 1 and (unit_s is None or abs(step * unit_s * rate_hz - 1) > 0.1):
         # Whole numbers in no stated unit that disagree with a known rate are ticks of the device's own.
         return stamps / rate_hz if step == 1 else None
-    return stamps * unit_s if unit_s else None
+    return _scaled(table, column, unit_s) if unit_s else None
+
+
+def _scaled(table: Table, column: int, unit_s: float) -> Floats:
+    time_s = table.numbers(column) * unit_s
+    table.forget()  # placing the rows takes more memory than any other step
+    return time_s
 
 
 def beat_times_s(table: Table, roles: list[Role], values: Floats) -> Floats | None:

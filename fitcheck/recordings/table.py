@@ -67,6 +67,11 @@ class Table:
             self._numbers[column] = values
         return self._numbers[column]
 
+    def forget(self) -> None:
+        """Free the converted columns of a long table. They are converted again if asked for."""
+        if len(self._spans) > 1:
+            self._numbers.clear()
+
     def flags(self, column: int) -> Mask:
         """A column of true and false, or of 1 and 0. An empty cell is false."""
         parts = []

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from fitcheck.arrays import Floats
+from fitcheck.arrays import Floats, Indices, Mask
 from fitcheck.recordings import arrivals, refusals
 from fitcheck.recordings.limits import MAX_RATE_HZ, MAX_SAMPLES, MIN_RATE_HZ
 from fitcheck.recordings.recording import Waveform
@@ -27,6 +27,8 @@ UNLABELLED_RATE_HZ = (MIN_RATE_HZ, 2500.0)
 UNITS_S = (1.0, 1e-3, 1e-6, 1e-9)
 # Unix time from 2001 to 2096.
 EPOCH_S = (1e9, 4e9)
+# Samples interpolated at a time, so that a long signal needs no copies of itself.
+CHUNK_SAMPLES = 2**18
 
 
 @dataclass(frozen=True)
@@ -47,8 +49,9 @@ class Timeline:
             samples = np.full(self.slots[-1] + 1, np.nan)
             samples[self.slots] = values
         else:
-            samples = values
-        return Waveform(_fill_tiny_holes(samples, self.rate_hz), self.rate_hz)
+            samples = values.copy() if np.isnan(values).any() else values
+        fill_tiny_holes(samples, self.rate_hz)
+        return Waveform(samples, self.rate_hz)
 
 
 def checked_rate(rate_hz: float) -> float:
@@ -89,12 +92,12 @@ def from_times(time_s: Floats) -> Timeline | None:
     time_s = _fill_stamps(time_s)
     if np.isnan(period_s := typical_step(time_s)):
         return None
-    steps = np.diff(time_s)
-    if rate_hz := _even_rate(time_s, np.arange(len(time_s))):
+    if rate_hz := _even_rate(time_s):
         return Timeline(checked_rate(rate_hz))
 
+    steps = np.diff(time_s)
     if (ends := arrivals.packet_ends(steps, period_s)) is not None:
-        if rate_hz := _even_rate(time_s, np.arange(len(time_s)), ROUNDED_PERIODS):
+        if rate_hz := _even_rate(time_s, periods=ROUNDED_PERIODS):
             return Timeline(checked_rate(rate_hz))
         steady = arrivals.steady_rows(steps, ends, TOKEN_GAP_S)
         return replace(place(*steady), measured=True) if steady else None
@@ -103,24 +106,43 @@ def from_times(time_s: Floats) -> Timeline | None:
     usual_s = float(np.median(steps))
     is_usual = np.abs(steps - usual_s) < 0.55 * usual_s
     period_s = float(steps[is_usual].mean()) if is_usual.any() else period_s
-    counts = np.where(is_usual, 1, np.maximum(np.rint(steps / period_s), 1))
+
+    def counts() -> Floats:
+        """Worked out anew for each use: a full table has room for only a few arrays of its length."""
+        found = steps / period_s
+        np.maximum(np.rint(found, out=found), 1, out=found)
+        found[is_usual] = 1
+        return found
+
     # A pause need not last a whole number of samples, so it takes no part in the fit.
-    is_pause = counts > 4
-    run_s, run = (_cumulative(np.where(is_pause, 0, values)) for values in (steps, counts))
-    if rate_hz := _even_rate(run_s, run):
-        return place(np.where(is_pause, steps * rate_hz, counts), rate_hz)
+    is_pause = counts() > 4
+    if rate_hz := _even_rate(_cumulative(steps, is_pause), _cumulative(counts(), is_pause)):
+        steps[:] = np.where(is_pause, steps * rate_hz, counts())
+        return place(steps, rate_hz)
     return _from_uneven(steps, usual_s)
 
 
 def place(advances: Floats, rate_hz: float) -> Timeline:
     """Rows that are evenly spaced but for gaps, from how many samples each lies after the one before."""
     rate_hz = checked_rate(rate_hz)
-    advances, notes = _bounded(np.maximum(np.rint(advances), 1), rate_hz)
-    return Timeline(rate_hz, slots=_cumulative(advances).astype(np.intp), notes=notes)
+    advances, notes = _bounded(np.rint(advances).clip(1), rate_hz)
+    slots = np.zeros(len(advances) + 1, np.intp)
+    slots[1:] = advances
+    return Timeline(rate_hz, slots=np.cumsum(slots, out=slots), notes=notes)
 
 
-def _cumulative(steps: Floats) -> Floats:
-    return np.concatenate(([0.0], np.cumsum(steps)))
+def place_records(pauses_s: Floats, size: int, rate_hz: float) -> tuple[Indices, tuple[str, ...]]:
+    """The first sample of each record of `size` samples, from the pauses between them; and notes."""
+    within = (len(pauses_s) + 1) * (size - 1)
+    advances, notes = _bounded(np.rint(1 + pauses_s * rate_hz).clip(1), rate_hz, within)
+    return _cumulative(advances + (size - 1)).astype(np.intp), notes
+
+
+def _cumulative(steps: Floats, skipped: Mask | None = None) -> Floats:
+    total = np.concatenate(([0.0], steps))
+    if skipped is not None:
+        total[1:][skipped] = 0
+    return np.cumsum(total, out=total)
 
 
 def _fill_stamps(time_s: Floats) -> Floats:
@@ -133,26 +155,33 @@ def _fill_stamps(time_s: Floats) -> Floats:
     return np.interp(rows, known, time_s[known]) + beyond * np.median(np.diff(time_s[known]) / np.diff(known))
 
 
-def _even_rate(time_s: Floats, slots: np.ndarray, periods: float = 0.9) -> float | None:
-    """The least-squares rate, if it accounts for every stamp to within rounding."""
-    centred, elapsed_s = slots - slots.mean(), time_s - time_s[0]
-    period_s = float((centred * elapsed_s).sum() / (centred * centred).sum())
-    error_s = elapsed_s - centred * period_s
+def _even_rate(time_s: Floats, slots: Floats | None = None, periods: float = 0.9) -> float | None:
+    """The least-squares rate, if it accounts for every stamp to within rounding.
+
+    It overwrites `slots`, which are the rows' numbers unless given.
+    """
+    centred = np.arange(len(time_s), dtype=float) if slots is None else slots
+    centred -= centred.mean()
+    spread = (centred * centred).sum()
+    period_s = float(((time_s - time_s[0]) * centred).sum() / spread)
+    centred *= period_s
+    error_s = np.subtract(time_s - time_s[0], centred, out=centred)
     # One lost sample shifts the later stamps by a whole period.
     is_even = period_s > 0 and np.ptp(error_s) < periods * period_s
     return 1 / period_s if is_even else None
 
 
 def _from_uneven(steps: Floats, usual_s: float) -> Timeline:
-    steps = np.maximum(steps, 0)
+    np.maximum(steps, 0, out=steps)
     rate_hz = checked_rate(1 / steps[steps <= max(UNEVEN_GAP_S, 2.5 * usual_s)].mean())
     advances, notes = _bounded(steps * rate_hz, rate_hz)
     note = f"The samples were unevenly spaced, and were interpolated to {rate_hz:.4g} Hz."
     return Timeline(rate_hz, uneven=_cumulative(advances), notes=(*notes, note), measured=True)
 
 
-def _bounded(advances: Floats, rate_hz: float) -> tuple[Floats, tuple[str, ...]]:
-    limit = min(2 * len(advances) + MAX_PADDING, MAX_SAMPLES)
+def _bounded(advances: Floats, rate_hz: float, unlisted: int = 0) -> tuple[Floats, tuple[str, ...]]:
+    """`unlisted` counts further advances of one sample each."""
+    limit = min(2 * (len(advances) + unlisted) + MAX_PADDING, MAX_SAMPLES) - unlisted
     if advances.sum() < limit:
         return advances, ()
     advances = np.minimum(advances, round(TOKEN_GAP_S * rate_hz))
@@ -162,21 +191,27 @@ def _bounded(advances: Floats, rate_hz: float) -> tuple[Floats, tuple[str, ...]]
 
 
 def _interpolate(positions: Floats, values: Floats, longest_step: float) -> Floats:
-    grid = np.arange(int(positions[-1] + 1e-6) + 1)
-    samples = np.interp(grid, positions, values)
-    before = np.searchsorted(positions, grid, side="right") - 1
-    samples[np.append(np.diff(positions), 0)[before] > longest_step] = np.nan
+    samples = np.empty(int(positions[-1] + 1e-6) + 1)
+    in_gap = np.append(np.diff(positions) > longest_step, False)
+    for first in range(0, len(samples), CHUNK_SAMPLES):
+        part = samples[first : first + CHUNK_SAMPLES]
+        grid = np.arange(first, first + len(part), dtype=float)
+        part[:] = np.interp(grid, positions, values)
+        part[in_gap[np.searchsorted(positions, grid, side="right") - 1]] = np.nan
     return samples
 
 
-def _fill_tiny_holes(samples: Floats, rate_hz: float) -> Floats:
-    missing = np.isnan(samples)
-    if not missing.any() or missing.all():
-        return samples
-    known, holes = np.flatnonzero(~missing), np.flatnonzero(missing)
-    after = np.searchsorted(known, holes)
-    length = known.take(after, mode="clip") - known.take(after - 1, mode="clip") - 1
-    tiny = holes[(length > 0) & (length <= max(TINY_HOLE_S * rate_hz, 1))]
-    samples = samples.copy()
-    samples[tiny] = np.interp(tiny, known, samples[known])
-    return samples
+def fill_tiny_holes(samples: Floats, rate_hz: float) -> None:
+    """In place, by straight lines."""
+    longest = int(max(TINY_HOLE_S * rate_hz, 1))
+    for first in range(0, len(samples), CHUNK_SAMPLES):
+        # Far enough into the next chunk to hold a hole that starts in this one.
+        part = samples[first : first + CHUNK_SAMPLES + longest + 1]
+        missing = np.isnan(part)
+        if not missing.any() or missing.all():
+            continue
+        known, holes = np.flatnonzero(~missing), np.flatnonzero(missing)
+        after = np.searchsorted(known, holes)
+        length = known.take(after, mode="clip") - known.take(after - 1, mode="clip") - 1
+        tiny = holes[(length > 0) & (length <= longest)]
+        part[tiny] = np.interp(tiny, known, part[known])

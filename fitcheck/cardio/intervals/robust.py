@@ -3,6 +3,7 @@
 import numpy as np
 
 from fitcheck.arrays import Floats
+from fitcheck.cardio.batches import in_batches
 
 
 def median(values: Floats) -> float:
@@ -19,5 +20,8 @@ def moving_median(values: Floats, width: int, stride: int = 1) -> Floats:
     if count <= width:
         return np.full(count, median(values))
     starts = np.append(np.arange(0, count - width, stride), count - width)
-    windows = np.sort(values[starts[:, None] + np.arange(width)], axis=1)
-    return np.interp(np.arange(count), starts + width // 2, windows[:, width // 2])
+
+    def medians(batch: slice) -> list[Floats]:
+        return [np.sort(values[starts[batch, None] + np.arange(width)], axis=1)[:, width // 2]]
+
+    return np.interp(np.arange(count), starts + width // 2, in_batches(medians, len(starts))[0])

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import ndimage
 
-from fitcheck.arrays import Floats, Indices
+from fitcheck.arrays import Floats, Indices, Mask
 from fitcheck.cardio.batches import in_batches
 from fitcheck.cardio.paged import Series, peaks, per_block
 from fitcheck.cardio.pulse.trace import BLOCK_S, ROUNDING, Trace, blocks, median, rows, vertex
@@ -11,6 +11,7 @@ from fitcheck.cardio.pulse.trace import BLOCK_S, ROUNDING, Trace, blocks, median
 REFRACTORY_S = 0.25  # 240 bpm
 NEARBY_BLOCKS = 5  # the usual steepness is the median over ten seconds
 NEARBY_PULSES = 15
+RIVALS = 3  # rises on each side that can lie within one beat
 SURE = 0.6  # of the usual steepness: a second hump is seldom this steep
 FAINT = 0.12  # ... and below this a rise is ripple
 HUMP_PERIODS = 0.65  # a lesser rise this soon after a pulse is its second hump
@@ -62,13 +63,22 @@ def _without_humps(at: Indices, strength: Floats, rate_hz: float) -> Indices:
     if len(sure) < 3:
         return sure
     periods = ndimage.median_filter(np.diff(sure), NEARBY_PULSES, mode="mirror")
-    period = np.interp(at, sure[1:], periods)
+    ends, periods = sure[1:].astype(float), periods.astype(float)
+
+    def kept(batch: slice) -> list[Mask]:
+        return [_stand_alone(at[batch], strength[batch], np.interp(at[batch], ends, periods), rate_hz)]
+
+    return at[in_batches(kept, len(at), margin=RIVALS)[0]]
+
+
+def _stand_alone(at: Indices, strength: Floats, period: Floats, rate_hz: float) -> Mask:
+    """The rises that are neither the second hump of a steeper one, nor crowded out by it."""
     keep = np.ones(len(at), dtype=bool)
-    for step in (1, 2, 3):
+    for step in range(1, RIVALS + 1):
         apart, local = at[step:] - at[:-step], period[step:]
         earlier, later = strength[:-step], strength[step:]
         hump = apart < np.minimum(HUMP_PERIODS * local, HUMP_S * rate_hz)
         crowded = apart < LEAD_PERIODS * local
         keep[step:] &= ~((hump & (later < SURE * earlier)) | (crowded & (later <= earlier)))
         keep[:-step] &= ~(crowded & (earlier < later))
-    return at[keep]
+    return keep

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fitcheck.arrays import Floats, Mask
+from fitcheck.cardio.batches import BATCH
 from fitcheck.cardio.pulse.detect import find_upstrokes
 from fitcheck.cardio.pulse.landmarks import find_landmarks
 from fitcheck.cardio.pulse.quality import judge
@@ -53,18 +54,23 @@ def find_pulses(wave: Waveform) -> Pulses:
 
     def time_s(position: Floats) -> Floats:
         """A point beyond a gap was never seen. Overwrites the positions: two weeks have over a million."""
-        position[trace.gaps.between(np.fmin(position, upstroke), np.fmax(position, upstroke))] = np.nan
-        position[:] = trace.time_s(position)
+        for first in range(0, len(position), BATCH):
+            part, rise = position[first : first + BATCH], upstroke[first : first + BATCH]
+            unseen = trace.gaps.between(np.fmin(part, rise), np.fmax(part, rise))
+            part[:] = trace.time_s(np.where(unseen, np.nan, part))
         return position
 
+    onset_s, peak_s, notch_s, diastolic_peak_s = map(
+        time_s, (marks.onset, marks.peak, marks.notch, marks.diastolic_peak)
+    )
     upstroke_s = trace.time_s(upstroke)
     return Pulses(
-        onset_s=time_s(marks.onset),
+        onset_s=onset_s,
         upstroke_s=upstroke_s,
         beat_s=upstroke_s if beat is upstroke else trace.time_s(beat),
-        peak_s=time_s(marks.peak),
-        notch_s=time_s(marks.notch),
-        diastolic_peak_s=time_s(marks.diastolic_peak),
+        peak_s=peak_s,
+        notch_s=notch_s,
+        diastolic_peak_s=diastolic_peak_s,
         good=good,
         jitter_ms=jitter_ms,
         follows=follows,

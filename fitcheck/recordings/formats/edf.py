@@ -11,7 +11,7 @@ from datetime import UTC, datetime
 import numpy as np
 from numpy.typing import NDArray
 
-from fitcheck.arrays import Floats
+from fitcheck.arrays import Floats, Indices
 from fitcheck.recordings import channels, labels, refusals, timeline
 from fitcheck.recordings.limits import MAX_COLUMNS, MAX_SAMPLES, MIN_RATE_HZ
 from fitcheck.recordings.recording import Hints, Recording, Waveform
@@ -60,14 +60,15 @@ def read(source: Source, hints: Hints) -> Recording | None:
     def load(place: int) -> Waveform:
         channel = found[place]
         rate_hz = timeline.checked_rate(channel.per_record / record_s)
-        samples = _samples(records, channel)
+        if len(records) * channel.per_record > MAX_SAMPLES:
+            raise refusals.too_large(f"{MAX_SAMPLES:,} samples")
         if onsets_s is None:
-            return Waveform(samples, rate_hz)
-        advances = np.ones(len(samples) - 1)
-        advances[channel.per_record - 1 :: channel.per_record] += (np.diff(onsets_s) - record_s) * rate_hz
-        grid = timeline.place(advances, rate_hz)
-        notes.extend(grid.notes)
-        return grid.waveform(samples)
+            return Waveform(_samples(records, channel), rate_hz)
+        starts, shortened = timeline.place_records(np.diff(onsets_s) - record_s, channel.per_record, rate_hz)
+        notes.extend(shortened)
+        samples = _with_gaps(records, channel, starts)
+        timeline.fill_tiny_holes(samples, rate_hz)
+        return Waveform(samples, rate_hz)
 
     names = [channel.label for channel in found]
     usable = [
@@ -134,8 +135,6 @@ def _is_annotations(channel: Channel) -> bool:
 
 
 def _samples(records: NDArray[np.uint8], channel: Channel) -> Floats:
-    if len(records) * channel.per_record > MAX_SAMPLES:
-        raise refusals.too_large(f"{MAX_SAMPLES:,} samples")
     raw = records[:, channel.span].reshape(len(records), channel.per_record, -1)
     # Little-endian, so the last byte carries the sign.
     samples = raw[..., -1].view(np.int8).astype(float)
@@ -149,6 +148,15 @@ def _samples(records: NDArray[np.uint8], channel: Channel) -> Floats:
         samples *= gain
         samples += offset
     return samples.ravel()
+
+
+def _with_gaps(records: NDArray[np.uint8], channel: Channel, starts: Indices) -> Floats:
+    samples = np.full(starts[-1] + channel.per_record, np.nan)
+    count = max(1, timeline.CHUNK_SAMPLES // channel.per_record)
+    for first in range(0, len(records), count):
+        slots = starts[first : first + count, None] + np.arange(channel.per_record)
+        samples[slots.ravel()] = _samples(records[first : first + count], channel)
+    return samples
 
 
 def _onsets_s(records: NDArray[np.uint8], found: list[Channel]) -> Floats:
