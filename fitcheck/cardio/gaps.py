@@ -52,7 +52,8 @@ def fill(wave: Waveform, longest_hole_s: float) -> tuple[Series, Series]:
         if known.all():
             return _NO_EDGES, _NO_EDGES
         low, high = np.searchsorted(anchors, [first, stop])
-        present = [anchors[:low][-1:], first + np.flatnonzero(known), anchors[high : high + 1]]
+        before, after = np.array(anchors[:low][-1:]), np.array(anchors[high : high + 1])
+        present = [before, first + np.flatnonzero(known), after]
         return first + np.flatnonzero(~known), np.concatenate(present).astype(np.intp)
 
     def filled(first: int, stop: int) -> Floats:

@@ -67,7 +67,7 @@ def _best_covered(starts_s: Floats, intervals: Intervals, keep: Mask) -> Floats:
     """Those starts whose window the kept intervals cover best."""
     if not keep.any():
         return starts_s
-    # The start and the end of each interval, and the time covered up to each. Filled in place, to save memory.
+    # The start and the end of each interval, and the time covered up to each. Filled in place.
     edges_s, so_far_s = np.empty((2, 2 * np.count_nonzero(keep)))
     lengths_s = np.divide(intervals.rr_ms[keep], 1000, out=so_far_s[::2])
     edges_s[1::2] = intervals.end_s[keep]

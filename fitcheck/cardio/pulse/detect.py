@@ -18,6 +18,8 @@ HUMP_PERIODS = 0.65  # a lesser rise this soon after a pulse is its second hump
 HUMP_S = 0.55  # reflections are back by then, however slow the heart
 ALTERNATING, RINGING_S = 0.85, 0.4  # a rise this much weaker than both neighbours, this soon after one
 LEAD_PERIODS = 0.5  # a lesser rise this close before a pulse is no beat of its own
+WEAKEST_BEAT, OVER_HUMPS = 2 * FAINT, 2.0  # a premature pulse stands this clear of ripple and of usual humps
+PAUSE = 1.4  # usual intervals: long enough to hide a beat, as in the ECG's search back
 
 
 def find_upstrokes(trace: Trace) -> Floats:
@@ -49,7 +51,7 @@ def _usual_steepness(slope: Series, size: int) -> tuple[Floats, Floats]:
     usual = ndimage.median_filter(steepest, NEARBY_BLOCKS, mode="mirror")
     # Where the sensor has lost the pulse, its hiss must not become the measure of a pulse.
     usual = np.maximum(usual, max(FAINT * float(median(steepest)), ROUNDING))
-    return (np.arange(len(usual)) + 0.5) * size, usual
+    return np.arange(0.5, len(usual), dtype=float) * size, usual
 
 
 def _without_humps(at: Indices, strength: Floats, rate_hz: float) -> Indices:
@@ -62,13 +64,35 @@ def _without_humps(at: Indices, strength: Floats, rate_hz: float) -> Indices:
     sure = at[strength > SURE]
     if len(sure) < 3:
         return sure
-    periods = ndimage.median_filter(np.diff(sure), NEARBY_PULSES, mode="mirror")
+    periods = _nearby(np.diff(sure))
     ends, periods = sure[1:].astype(float), periods.astype(float)
 
     def kept(batch: slice) -> list[Mask]:
         return [_stand_alone(at[batch], strength[batch], np.interp(at[batch], ends, periods), rate_hz)]
 
-    return at[in_batches(kept, len(at), margin=RIVALS)[0]]
+    (keep,) = in_batches(kept, len(at), margin=RIVALS)
+    keep[_premature(at, strength, keep, rate_hz)] = True
+    return at[keep]
+
+
+def _premature(at: Indices, strength: Floats, keep: Mask, rate_hz: float) -> Indices:
+    """Weak, early beats among the rises that were dropped.
+
+    A second hump follows the neighbouring pulses too, and does not put off the next beat.
+    """
+    pulses = np.flatnonzero(keep)
+    if len(pulses) < NEARBY_PULSES:
+        return pulses[:0]
+    last = pulses[1:] - 1  # the last rise before the next pulse
+    humps = np.where(keep[last], 0, strength[last])
+    stands_out = humps > np.maximum(WEAKEST_BEAT, OVER_HUMPS * _nearby(humps))
+    lengths = np.diff(at[pulses])
+    last = last[stands_out & (lengths > PAUSE * _nearby(lengths))]
+    return last[np.minimum(at[last] - at[last - 1], at[last + 1] - at[last]) > RINGING_S * rate_hz]
+
+
+def _nearby(values: np.ndarray) -> np.ndarray:
+    return ndimage.median_filter(values, NEARBY_PULSES, mode="mirror")
 
 
 def _stand_alone(at: Indices, strength: Floats, period: Floats, rate_hz: float) -> Mask:

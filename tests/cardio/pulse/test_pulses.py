@@ -122,3 +122,13 @@ def test_any_samples_give_an_answer(samples, rate_hz, repeats):
     average_pulse(pulses, window_s)
     if measured := pulse_wave(pulses, window_s, np.empty(0)):
         assert all(value is None or np.isfinite(value) for value in vars(measured).values())
+
+
+def test_a_weak_early_beat_is_not_taken_for_a_second_hump():
+    beats_s = np.arange(1.0, 59.0, 0.8)
+    heights = np.ones(len(beats_s))
+    beats_s[10::12] -= 0.32
+    heights[10::12] = 0.45
+    since_s = np.maximum(np.arange(6000)[:, None] / 100 - beats_s, 0)
+    samples = (since_s**2 * np.exp(-since_s / 0.06)) @ heights
+    np.testing.assert_allclose(find_pulses(Waveform(samples, 100)).upstroke_s, beats_s, atol=0.1)
