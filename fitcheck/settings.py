@@ -30,7 +30,15 @@ SILENCED_SYSTEM_CHECKS = [
     # It asks for HSTS preloading, which binds a whole domain for good. That is for the domain's owner.
     "security.W021",
 ]
-if urlsplit(PUBLIC_URL).scheme == "https":
+# `fitcheck serve` sets these two: with --https, and when it serves plain HTTP on every interface.
+AUTHORITY_FILE = (
+    datadir.data_dir() / datadir.AUTHORITY if env.bool("_FITCHECK_OWN_AUTHORITY", False) else None
+)
+NETWORK_PORT = env.int("_FITCHECK_NETWORK_PORT", 0)
+if AUTHORITY_FILE:
+    # No HSTS: a browser would then refuse /authority.crt over HTTP, just when it needs a new authority.
+    SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+elif urlsplit(PUBLIC_URL).scheme == "https":
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
     SECURE_SSL_REDIRECT = True

@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from fitcheck.server.ops.views import healthz, metrics, readyz
+from fitcheck.server.ops.views import authority_certificate, healthz, metrics, readyz
 
 handler500 = "fitcheck.server.pages.errors.failed_page"
 
@@ -8,6 +8,7 @@ urlpatterns = [
     path("healthz", healthz, name="healthz"),
     path("readyz", readyz, name="readyz"),
     path("metrics", metrics, name="metrics"),
+    path("authority.crt", authority_certificate, name="authority"),
     path("", include("fitcheck.server.pages.accounts.urls")),
     path("api/v1/", include("fitcheck.server.api.urls")),
     path("", include("fitcheck.server.pages.checks.urls")),

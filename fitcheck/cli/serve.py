@@ -12,6 +12,7 @@ from wsgiref.types import WSGIApplication
 from django.conf import settings
 from waitress import serve
 
+from fitcheck.cli import https
 from fitcheck.cli.startup import start_django
 from fitcheck.server.ops import datadir
 
@@ -29,18 +30,29 @@ def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--demo", action="store_true", help="add the simulated fleet `demo`")
     parser.add_argument("--host", default="127.0.0.1", metavar="H", help="default: %(default)s")
     parser.add_argument("--port", type=int, default=8000, metavar="N", help="default: %(default)s")
+    parser.add_argument("--https", action="store_true", help="serve TLS under its own certificate authority")
+    parser.add_argument(
+        "--new-authority", action="store_true", help="replace that authority; each device must trust it again"
+    )
 
 
 def run(args: Namespace) -> int:
+    if args.new_authority and not args.https:
+        sys.exit("--new-authority needs --https.")
     listener = _bind(args.host, args.port)  # first, so that a taken port is reported before any slow work
     host = "127.0.0.1" if args.host in EVERY_INTERFACE else args.host
     host = f"[{host}]" if ":" in host else host
-    address = f"http://{host}:{listener.getsockname()[1]}"
+    port = listener.getsockname()[1]
+    relay, https_lines = None, list[str]()
+    if args.https:
+        relay, https_lines = https.prepare(args.host, port, new_authority=args.new_authority)
     if args.host in EVERY_INTERFACE and not os.environ.get("FITCHECK_URL"):
         os.environ.setdefault("FITCHECK_ALLOWED_HOSTS", "*")  # we cannot know which name people will use
-    os.environ.setdefault("FITCHECK_URL", address)
+        if os.environ["FITCHECK_ALLOWED_HOSTS"] == "*":
+            os.environ["_FITCHECK_NETWORK_PORT"] = str(port)
+    os.environ.setdefault("FITCHECK_URL", f"http://{host}:{port}")
     start_django(database="migrate")
-    lines = [f"FitCheck is at {settings.PUBLIC_URL}/", f"Data folder: {datadir.data_dir()}"]
+    lines = [f"FitCheck is at {settings.PUBLIC_URL}/", f"Data folder: {datadir.data_dir()}", *https_lines]
     if args.demo:
         lines += _demo()
     if settings.REDIS_URL:
@@ -53,15 +65,19 @@ def run(args: Namespace) -> int:
         signal.signal(signal.SIGTERM, lambda *_: sys.exit(0))  # waitress then finishes its requests
         listener.listen(BACKLOG)
         print("\n".join(lines), flush=True)
-        _serve(application, listener)
+        if relay:
+            relay.start(listener)
+            _serve(relay.guard(application, settings.PUBLIC_URL), relay.secure, relay.plain)
+        else:
+            _serve(application, listener)
     return 0
 
 
-def _serve(application: WSGIApplication, listener: socket.socket) -> None:
-    # Behind TLS, Django reads X-Forwarded-Proto itself.
+def _serve(application: WSGIApplication, *listeners: socket.socket) -> None:
+    # Behind a proxy, Django reads X-Forwarded-Proto itself.
     serve(
         application,
-        sockets=[listener],
+        sockets=list(listeners),
         threads=THREADS,
         connection_limit=CONNECTIONS,
         backlog=BACKLOG,

@@ -56,6 +56,7 @@ def run(args: Namespace) -> int:
         print(f"Data folder: {datadir.data_dir()}")
     _print_login(answers["admin"], password)
     print("Next, run `fitcheck serve` here, sign in and open Fleet.")
+    print("For tablets, run it as `fitcheck serve --https --host 0.0.0.0`.")
     return 0
 
 

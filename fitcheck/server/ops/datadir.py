@@ -10,6 +10,7 @@ from django.core.exceptions import ImproperlyConfigured
 
 # What Django's own deployment check asks of a key.
 KEY_LENGTH, KEY_VARIETY = 50, 5
+AUTHORITY = "authority.pem"  # the key and certificate behind `fitcheck serve --https`
 
 
 class WeakKeyError(ImproperlyConfigured):

@@ -1,4 +1,4 @@
-"""The probes and the metrics."""
+"""The probes, the metrics and the authority's certificate."""
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
@@ -8,6 +8,7 @@ from django.views.decorators.cache import never_cache
 from django.views.decorators.http import require_safe
 from prometheus_client import generate_latest
 
+from fitcheck.server.apps.tls import authority
 from fitcheck.server.ops import probes
 from fitcheck.server.ops.metrics import Metrics
 from fitcheck.server.pages.middleware import View
@@ -45,6 +46,16 @@ def metrics(request: HttpRequest) -> HttpResponse:
         advice = "Send FITCHECK_METRICS_TOKEN as `Authorization: Bearer TOKEN`.\n"
         return HttpResponse(advice, PLAIN_TEXT, 401, headers={"WWW-Authenticate": "Bearer"})
     return HttpResponse(generate_latest(Metrics()), METRICS_TEXT)
+
+
+@login_not_required
+@never_cache
+@require_safe
+def authority_certificate(request: HttpRequest) -> HttpResponse:
+    if not settings.AUTHORITY_FILE:
+        return HttpResponse("Only `fitcheck serve --https` has an authority of its own.\n", PLAIN_TEXT, 404)
+    # An iPad offers to install a file of this type, as long as it is not sent as an attachment.
+    return HttpResponse(authority.load(settings.AUTHORITY_FILE).public_pem, "application/x-x509-ca-cert")
 
 
 def probes_and_metrics(get_response: View) -> View:

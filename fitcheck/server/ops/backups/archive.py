@@ -1,4 +1,4 @@
-"""The backup file: a ZIP archive of a manifest, the database and the secret key."""
+"""The backup file: a ZIP archive of a manifest, the database, the secret key and any authority."""
 
 import hashlib
 import json
@@ -14,6 +14,7 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from fitcheck import __version__
+from fitcheck.server.ops.datadir import AUTHORITY
 
 FORMAT, VERSION = "fitcheck-backup", 1
 MANIFEST, DATABASE, KEY = "manifest.json", "fitcheck.sqlite3", "secret-key"
@@ -41,18 +42,19 @@ class Manifest:
 
 
 def pack(folder: Path, target: Path) -> None:
-    """`folder` holds the database and the key."""
+    """`folder` holds the database, the key and perhaps the authority."""
+    names = [name for name in (KEY, AUTHORITY, DATABASE) if (folder / name).exists()]
     manifest = {
         "format": FORMAT,
         "version": VERSION,
         "fitcheck": __version__,
         "made_at": datetime.now(UTC).isoformat(timespec="seconds"),
-        "sha256": {name: _sha256(folder / name) for name in (KEY, DATABASE)},
+        "sha256": {name: _sha256(folder / name) for name in names},
     }
     # The quickest level, since recordings are most of a database and are compressed already.
     with ZipFile(target, "w", ZIP_DEFLATED, compresslevel=1) as archive:
         archive.writestr(MANIFEST, json.dumps(manifest, indent=2) + "\n")
-        for name in (KEY, DATABASE):
+        for name in names:
             archive.write(folder / name, name)
 
 
@@ -78,8 +80,8 @@ def read_manifest(path: Path) -> Manifest:
 
 
 def unpack(path: Path, manifest: Manifest, folder: Path) -> None:
-    """Only two known names are ever written, whatever else the archive holds."""
-    for name in (KEY, DATABASE):
+    """Only known names are ever written, whatever else the archive holds."""
+    for name in manifest.sha256:
         (folder / name).touch(mode=0o600)
         with (folder / name).open("wb") as file:
             file.writelines(_blocks(path, name, shutil.disk_usage(folder).free))
@@ -100,6 +102,8 @@ def _manifest(path: Path, fields: Any) -> Manifest:
         if version != VERSION or not str.isprintable(fields["fitcheck"]):
             raise ValueError
         sha256 = {name: fields["sha256"][name] for name in (KEY, DATABASE)}
+        if AUTHORITY in fields["sha256"]:
+            sha256[AUTHORITY] = fields["sha256"][AUTHORITY]
         return Manifest(datetime.fromisoformat(fields["made_at"]).astimezone(UTC), fields["fitcheck"], sha256)
 
 

@@ -24,6 +24,9 @@ def take_backup(target: Path) -> None:
             _snapshot(source, scratch / DATABASE)
             (scratch / KEY).touch(mode=0o600)
             (scratch / KEY).write_bytes(os.fsencode(key))
+            if (authority := source.with_name(datadir.AUTHORITY)).exists():
+                (scratch / authority.name).touch(mode=0o600)
+                (scratch / authority.name).write_bytes(authority.read_bytes())
             draft = scratch / "draft"
             draft.touch(mode=0o600)
             archive.pack(scratch, draft)

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from fitcheck.server.ops.backups import files
 from fitcheck.server.ops.backups.archive import DATABASE, KEY, BackupError
+from fitcheck.server.ops.datadir import AUTHORITY
 
 # After a crash the journals hold committed checks, and beside another database they would corrupt it.
 DATABASE_FILES = (DATABASE, f"{DATABASE}-wal", f"{DATABASE}-shm", f"{DATABASE}-journal")
@@ -43,13 +44,15 @@ def install_database(staged: Path, folder: Path) -> Path | None:
 
     Cut short at any step, it leaves the old database whole, or none, or the new one with its key.
     """
-    for name in (KEY, DATABASE):
+    keys = _staged_keys(staged)
+    for name in (*keys, DATABASE):
         _make_ready(staged / name, folder)
     with unused(folder):
-        kept = _keep(folder, (*DATABASE_FILES, KEY))
+        kept = _keep(folder, (*DATABASE_FILES, KEY, AUTHORITY))
         for name in DATABASE_FILES:
             (folder / name).unlink(missing_ok=True)
-        (staged / KEY).replace(folder / KEY)
+        for name in keys:
+            (staged / name).replace(folder / name)
         files.sync_folder(folder)
         (staged / DATABASE).replace(folder / DATABASE)
         files.sync_folder(folder)
@@ -57,13 +60,22 @@ def install_database(staged: Path, folder: Path) -> Path | None:
 
 
 def install_key(staged: Path, folder: Path) -> Path | None:
-    if (folder / KEY).exists() and (folder / KEY).read_bytes().strip() == (staged / KEY).read_bytes():
-        return None
-    _make_ready(staged / KEY, folder)
-    kept = _keep(folder, (KEY,))
-    (staged / KEY).replace(folder / KEY)
+    changed = tuple(name for name in _staged_keys(staged) if not _same(staged / name, folder / name))
+    kept = _keep(folder, changed)
+    for name in changed:
+        _make_ready(staged / name, folder)
+        (staged / name).replace(folder / name)
     files.sync_folder(folder)
     return kept
+
+
+def _staged_keys(staged: Path) -> tuple[str, ...]:
+    """A backup without an authority leaves the folder's own in place, since tablets trust that one."""
+    return (KEY, AUTHORITY) if (staged / AUTHORITY).exists() else (KEY,)
+
+
+def _same(new: Path, old: Path) -> bool:
+    return old.exists() and old.read_bytes().strip() == new.read_bytes().strip()
 
 
 def _keep(folder: Path, names: tuple[str, ...]) -> Path | None:
