@@ -131,6 +131,9 @@ TRIES = [
     post("tablet-hand-in", ANY_TABLET, **ANSWERS),
     get("tablet-result", {"tablet"}, "check"),
     post("tablet-comment", {"tablet"}, "check", text="The strap slipped."),
+    # HTTPS
+    get("authority", set()),  # everyone under `fitcheck serve --https`, and otherwise there is none
+    post("tablet-abilities", ANY_TABLET, bluetooth="works", camera="blocked"),
     # The office
     *(
         get(route, ANY_ADMIN)

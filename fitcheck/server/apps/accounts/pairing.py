@@ -59,6 +59,7 @@ def pair(code: str) -> str | None:
             pairing_expires_at=None,
             paired_at=now,
             last_seen_at=now,
+            abilities={},  # this may be another device
             revoked_at=None,
         )
         if paired:

@@ -148,6 +148,7 @@ class Tablet(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     paired_at = models.DateTimeField(null=True, blank=True)
     last_seen_at = models.DateTimeField(null=True, blank=True)
+    abilities = models.JSONField(default=dict, blank=True)  # its browser's report on Bluetooth and the camera
     revoked_at = models.DateTimeField(null=True, blank=True)
 
     def __str__(self) -> str:

@@ -20,7 +20,8 @@ from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.models import Role, Tablet, User
 from fitcheck.server.apps.fleets.uniqueness import name_taken
-from fitcheck.server.pages.office.editing import is_local, link_to_show, posted, set_choices, with_fleet_lock
+from fitcheck.server.pages.office.editing import posted, set_choices, with_fleet_lock
+from fitcheck.server.pages.office.reachability import reachability
 
 
 class TabletForm(forms.ModelForm):
@@ -48,19 +49,24 @@ def _tablets(admin: User) -> QuerySet[Tablet]:
     return Tablet.objects.filter(depot__in=depots_for(admin)).select_related("depot")
 
 
+def _qr_code(link: str) -> str:
+    # Inline SVG with no style attribute passes the CSP. Scanners need dark on light in either theme.
+    return mark_safe(segno.make_qr(link, error="m").svg_inline(omitsize=True, dark="#000", light="#fff"))
+
+
 def _code_page(request: HttpRequest, tablet: Tablet) -> HttpResponse:
     code = pairing.start_pairing(tablet)
     record(signed_in(request), Act.PAIRED_TABLET, subject=tablet, code="issued")
-    link = link_to_show(request, pairing.pairing_path(code))
-    # Inline SVG with no style attribute passes the CSP. Scanners need dark on light in either theme.
-    picture = segno.make_qr(link, error="m").svg_inline(omitsize=True, dark="#000", light="#fff")
+    reach = reachability(request)
+    link = reach.origin + pairing.pairing_path(code)
     context = {
         "tablet": tablet,
         "code": code,
         "link": link,
-        "local": is_local(link),
-        "typed_address": link_to_show(request, reverse("tablet")),
-        "picture": mark_safe(picture),
+        "reach": reach,
+        "typed_address": reach.origin + reverse("tablet"),
+        "picture": _qr_code(link),
+        "authority_picture": reach.authority and _qr_code(reach.authority_link),
     }
     return render(request, "office/tablet_code.html", context)
 
@@ -69,7 +75,7 @@ def _code_page(request: HttpRequest, tablet: Tablet) -> HttpResponse:
 def tablet_list(request: HttpRequest) -> HttpResponse:
     tablets = _tablets(signed_in(request, Role.ADMIN)).order_by("depot__name", "name")
     in_use_first = sorted(tablets, key=lambda tablet: bool(tablet.revoked_at))
-    return render(request, "office/tablets.html", {"tablets": in_use_first})
+    return render(request, "office/tablets.html", {"tablets": in_use_first, "reach": reachability(request)})
 
 
 @require_http_methods(["GET", "POST"])

@@ -1,11 +1,12 @@
 from django.urls import path
 
-from fitcheck.server.pages.tablet.views import flow, pages
+from fitcheck.server.pages.tablet.views import abilities, flow, pages
 
 urlpatterns = [
     path("tablet/", pages.start, name="tablet"),
     path("tablet/pair/", pages.pair, name="tablet-pair"),
     path("tablet/status/", flow.status, name="tablet-status"),
+    path("tablet/abilities/", abilities.report, name="tablet-abilities"),
     path("tablet/sign-in/", flow.sign_in, name="tablet-sign-in"),
     path("tablet/provisional/", flow.provisional, name="tablet-provisional"),
     path("tablet/checks/", flow.hand_in, name="tablet-hand-in"),
