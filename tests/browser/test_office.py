@@ -1,8 +1,15 @@
+import os
 import re
+import shutil
+import subprocess
 
-from playwright.sync_api import expect
+import pytest
+import requests
+from playwright.sync_api import expect, sync_playwright
 
-from tests.browser.fixtures import assert_accessible
+from tests.browser.fixtures import CHROMIUM_FLAGS, assert_accessible
+from tests.browser.tablet_steps import answer_questions, upload
+from tests.fleet_fixtures import good_recording
 from tests.servers import Installation
 
 
@@ -22,7 +29,19 @@ def send(page, button, fields):
     page.get_by_role("button", name=button, exact=True).click()
 
 
-def test_a_new_fleet_gets_from_setup_to_a_driver_at_a_paired_tablet_without_a_shell(chromium, tmp_path):
+def browser_trusting(playwright, program, certificate, home):
+    """A Chromium with a certificate store of its own. It ignores no certificate errors."""
+    store = home / ".pki" / "nssdb"
+    store.mkdir(parents=True)
+    certutil = ["certutil", "-d", f"sql:{store}"]
+    subprocess.run([*certutil, "-N", "--empty-password"], check=True)
+    subprocess.run([*certutil, "-A", "-a", "-n", "FitCheck", "-t", "C,,"], input=certificate, check=True)
+    env = {**os.environ, "HOME": str(home)}
+    return playwright.chromium.launch(executable_path=program, args=CHROMIUM_FLAGS, env=env)
+
+
+@pytest.mark.skipif(not shutil.which("certutil"), reason="needs certutil")
+def test_a_new_fleet_gets_from_setup_to_a_verdict_over_https(chromium_program, tmp_path):
     errors = []
 
     def device(address):
@@ -32,13 +51,18 @@ def test_a_new_fleet_gets_from_setup_to_a_driver_at_a_paired_tablet_without_a_sh
         page.goto(address)
         return page
 
-    with Installation(tmp_path) as installation:
+    with Installation(tmp_path) as installation, sync_playwright() as playwright:
         printed = installation.run("setup", "--fleet", "north").stdout
-        installation.serve()
+        installation.serve("--https")
+        certificate = requests.get(f"{installation.url}/authority.crt").content
+        chromium = browser_trusting(playwright, chromium_program, certificate, tmp_path / "home")
         admin = device(installation.url)
+        assert admin.url.startswith("https://")
         password = re.search(r"Password: +(\S+)", printed)[1]
         send(admin, "Sign in", {"User name": "north-admin", "Password": password})
-        follow(admin, "Fleet", "North")
+        expect(admin.get_by_role("button", name="Sign out")).to_be_visible()
+        admin.goto(f"https://127.0.0.1:{installation.port}/fleet/")
+        see(admin, "North")
 
         follow(admin, "Depots")
         follow(admin, "Main depot")
@@ -72,6 +96,8 @@ def test_a_new_fleet_gets_from_setup_to_a_driver_at_a_paired_tablet_without_a_sh
         follow(manager, "Your account Test Manager", "Your account")
 
         follow(admin, "Policy")
+        admin.get_by_label("Ask for a reaction test").select_option("never")
+        send(admin, "Save the policy", {})
         follow(admin, "Keys", "API keys")
         send(admin, "Make the key", {"Name": "Dispatch"})
         see(admin, "The key for Dispatch")
@@ -84,6 +110,9 @@ def test_a_new_fleet_gets_from_setup_to_a_driver_at_a_paired_tablet_without_a_sh
         follow(admin, "Add a tablet")
         send(admin, "Add it and show its code", {"Name": "Gate"})
         see(admin, "Pair Gate")
+        expect(
+            admin.get_by_text(re.search(r"SHA-256: (.+)", installation.web.log.read_text())[1])
+        ).to_be_visible()
         tablet = device(admin.locator("#to-copy").inner_text())
         send(tablet, "Pair this tablet", {})
         see(tablet, "Start your check")
@@ -91,7 +120,14 @@ def test_a_new_fleet_gets_from_setup_to_a_driver_at_a_paired_tablet_without_a_sh
         see(tablet, "Enter your PIN")
         tablet.keyboard.type(f"{pin}\n")
         expect(tablet.get_by_text("Test Driver").first).to_be_visible()
+        answer_questions(tablet)
+        upload(tablet, good_recording())
+        # Which of the three it is depends on the hour at which this runs.
+        expect(tablet.locator(".verdict h1")).to_contain_text(re.compile("You can go|your manager"))
+        assert all(cookie["secure"] for cookie in tablet.context.cookies() + admin.context.cookies())
         follow(admin, "Done", "Tablets")
         expect(admin.get_by_role("row", name="Gate")).to_contain_text("Paired")
         follow(admin, "Gate")
+        expect(admin.locator("#sensors")).to_contain_text("Camera")
+        expect(admin.locator("#sensors")).not_to_contain_text("HTTPS")
     assert not errors
