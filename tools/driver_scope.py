@@ -9,11 +9,20 @@ TEMPLATES = """
     [45]*.html charts/* reaction/* recorder/**/*.html tablet/**/*.html checks/new.html
     registration/account.html registration/code.html registration/lo*.html registration/p*
     registration/two_factor_off.html
+    checks/check.html checks/driver.html connections/consent.html connections/tracker.html physiology/*
+    drives/drive.html drives/drives.html drives/driving.html drives/invitation.html drives/latest.html
+    planning/driver.html
 """
 PAGES = """
-    accounts/*.py checks/advice.py checks/forms.py languages/*.py tablet/**/*.py templatetags/charts.py
+    accounts/*.py checks/*.py languages/*.py physiology/*.py tablet/**/*.py templatetags/*.py
+    connections/tracker.py drives/drive.py drives/phone.py drives/timeline.py
+    planning/actogram.py planning/pattern_wording.py
 """
-APPS = "checks/intake.py checks/models/check.py checks/scale.py checks/sources.py checks/uploads.py"
+APPS = """
+    accounts/links.py accounts/totp.py audit/reading.py fleets/models.py fleets/pins.py
+    checks/intake.py checks/models/*.py checks/scale.py checks/sources.py checks/summaries.py
+    checks/uploads.py connections/tracker_links.py drives/intake.py drives/models.py drives/switch.py
+"""
 PATTERNS = {
     "templates": TEMPLATES,
     "fitcheck/server/pages": PAGES,

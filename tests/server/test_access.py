@@ -139,6 +139,9 @@ TRIES = [
     # Languages
     post("own-language", ANY_DRIVER, language="pl"),
     post("tablet-language", ANY_TABLET, language="pl"),
+    # HTTPS
+    get("authority", set()),  # everyone under `fitcheck serve --https`, and otherwise there is none
+    post("tablet-abilities", ANY_TABLET, bluetooth="works", camera="blocked"),
     # The office
     *(
         get(route, ANY_ADMIN)

@@ -25,5 +25,4 @@ def failure_text(failure: str) -> str:
     """Why the worker gave up on a check or a drive, which it stores in English."""
     if is_english() or not failure:
         return failure
-    translated = gettext(failure)
-    return translated if translated != failure else gettext("This could not be assessed. Tell an admin.")
+    return gettext("This could not be assessed. Tell an admin.")

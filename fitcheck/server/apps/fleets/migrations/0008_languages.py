@@ -7,7 +7,7 @@ import fitcheck.server.apps.fleets.models
 
 class Migration(migrations.Migration):
     dependencies = [
-        ("fleets", "0006_tracker_declined"),
+        ("fleets", "0007_tablet_abilities"),
     ]
 
     operations = [
