@@ -9,11 +9,12 @@ import socket
 import ssl
 import threading
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import lru_cache
 from http.client import HTTPConnection, HTTPException, HTTPMessage
+from typing import Any
 
 from fitcheck.server.apps.events.targets import Target, is_public
 
@@ -71,12 +72,25 @@ def post(target: Target, headers: Mapping[str, str], body: bytes) -> Reply:
     return Reply(status, "The receiver did not accept the event.")
 
 
-def _connect(target: Target, deadline: float) -> socket.socket:
+def check(target: Target) -> None:
+    """Raise a TransportError if `fetch` would refuse the host. It is looked up, but not called."""
+    try:
+        _resolve(target)
+    except (RefusedTargetError, OSError, UnicodeError) as error:
+        raise TransportError(_explain(error)) from None
+
+
+def _resolve(target: Target) -> Sequence[tuple[Any, ...]]:
     if not (target.secure or target.allowed):  # the operator may have struck the host off since
         raise RefusedTargetError
     found = socket.getaddrinfo(target.host, target.port, type=socket.SOCK_STREAM)
     if not (target.allowed or all(is_public(str(address[0])) for *_, address in found)):
         raise RefusedTargetError
+    return found
+
+
+def _connect(target: Target, deadline: float) -> socket.socket:
+    found = _resolve(target)
     failure = OSError()
     for tried, (family, kind, protocol, _name, address) in enumerate(found):
         try:
