@@ -12,8 +12,9 @@ from django_otp.plugins.otp_totp.models import TOTPDevice
 from fitcheck.monitoring.autoencoder.weights import shipped_weights
 from fitcheck.recordings import Hints
 from fitcheck.server.apps.accounts import totp
-from fitcheck.server.apps.accounts.models import LinkRequest
+from fitcheck.server.apps.accounts.models import LinkRequest, Provider, SecondStepRule
 from fitcheck.server.apps.accounts.pairing import pair, start_pairing
+from fitcheck.server.apps.accounts.sso import identities
 from fitcheck.server.apps.alerts.models import Alert
 from fitcheck.server.apps.checks import uploads
 from fitcheck.server.apps.checks.baselines import change_baseline
@@ -25,6 +26,7 @@ from fitcheck.server.apps.connections import managing
 from fitcheck.server.apps.drives import intake, live, switch, whole
 from fitcheck.server.apps.drives.models import DriveFile
 from fitcheck.server.apps.drives.weights import adopt_weights
+from fitcheck.server.apps.encryption import encrypt
 from fitcheck.server.apps.events import endpoints, feed
 from fitcheck.server.apps.events.models import Delivery
 from fitcheck.server.apps.fleets.keys import issue_key
@@ -50,6 +52,7 @@ def build():
     _drives(world)
     _webhook_log(world)
     _connections(world)
+    _staff_sign_in(world)
     world.queued(kss=3)  # still waiting when the server stopped
     return credentials
 
@@ -77,6 +80,23 @@ def _people(world):
         "badge": world.driver.badge,
         "pin": PIN,
     }
+
+
+def _staff_sign_in(world):
+    url = "https://provider.invalid"
+    provider = Provider.objects.create(
+        fleet=world.fleet,
+        issuer=url,
+        client_id="simulated",
+        encrypted_secret=encrypt({"secret": "simulated"}, f"single sign-on {world.fleet.pk}"),
+        authorization_endpoint=f"{url}/authorize",
+        token_endpoint=f"{url}/token",
+        jwks_uri=f"{url}/keys",
+        auth_method="client_secret_basic",
+    )
+    identities.link(provider, "simulated", world.users["manager"])
+    identities.invite(world.users["admin"], provider, world.users["reviewer"])
+    SecondStepRule.objects.create(fleet=world.fleet, required=False)  # the stored password must do alone
 
 
 def _checks(world, api):

@@ -16,6 +16,7 @@ from django.utils import timezone
 
 from fitcheck.server.apps.accounts import sessions
 from fitcheck.server.apps.accounts.links import password_path
+from fitcheck.server.apps.accounts.models import Provider
 from fitcheck.server.apps.accounts.pairing import revoke
 from fitcheck.server.apps.checks.duties import record_duty
 from fitcheck.server.apps.checks.shifts import plan_shift
@@ -92,6 +93,14 @@ TRIES = [
     post("two-factor-reset", ADMIN, "manager"),
     get("own-pin", ANY_DRIVER),
     get("sample", set(), "sample"),
+    # How staff sign in. Only our fleet has a provider, and nothing calls it.
+    get("sso-start", EVERYONE),
+    get("sso-invitation", EVERYONE, "token"),
+    get("sso-return", set(), "sso fleet"),  # only the provider's answer opens it
+    get("sso-link", STAFF),
+    get("sign-in-settings", ANY_ADMIN),
+    *(post(route, ANY_ADMIN) for route in ("sign-in-settings", "sso-remove", "second-step-rule")),
+    *(post(route, ADMIN, "manager") for route in ("sso-invite", "sso-unlink")),
     # Checks
     get("home", USERS),
     get("new-check", ANY_DRIVER),
@@ -293,6 +302,7 @@ def objects(world, visitors):
         "run": finished_run(world.fleet).pk,
         "promotion": world.fleet.promotions.create(version="earlier").pk,
         "service": world.fleet.connections.create(service="samsara", url=HOOK).service,
+        "sso fleet": Provider.objects.create(fleet=world.fleet, issuer=HOOK).fleet.slug,
         "sample": "simulated-rr.txt",
         **resolve(password_path(world.add_user("newcomer", "manager"))).kwargs,
     }

@@ -6,6 +6,7 @@ class AccountsConfig(AppConfig):
 
     def ready(self) -> None:
         from fitcheck.server.apps.accounts import (
+            known_browsers,  # noqa: F401 (they connect their receivers)
             sessions,  # noqa: F401 (they connect their receivers)
             throttle,  # noqa: F401 (they connect their receivers)
         )

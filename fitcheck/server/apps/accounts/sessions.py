@@ -17,6 +17,7 @@ from django.utils.deprecation import MiddlewareMixin
 from fitcheck.server.apps.fleets.models import User
 
 IDLE_S = 3600
+FRESH_S = 600  # for this long, a sign-in stands in for the password of someone who has none
 STAMP_EVERY_S = 60  # a session is written no more often than this
 BEGUN, USED, WATCHED, ENDED = "begun_at", "used_at", "watched_at", "ended"
 DRIVING_UNTIL = "driving_until"
@@ -58,6 +59,10 @@ class SessionLimits(MiddlewareMixin):
             if earned and now - session[stamp] > STAMP_EVERY_S:
                 session[stamp] = now
         return None
+
+
+def is_fresh(request: HttpRequest) -> bool:
+    return bool(time() - request.session.get(BEGUN, 0) <= FRESH_S)
 
 
 def hold_for_drive(request: HttpRequest, started_at: datetime) -> None:

@@ -4,7 +4,6 @@ from datetime import timedelta
 from typing import Any
 
 from axes.models import AccessAttempt
-from axes.utils import reset
 from django.conf import settings
 from django.db.models.signals import pre_save
 from django.dispatch import receiver
@@ -13,15 +12,20 @@ from django.shortcuts import render
 from django.utils import timezone
 from django.utils.crypto import salted_hmac
 
+from fitcheck.server.apps.accounts.known_browsers import browser_id
 from fitcheck.server.apps.accounts.models import LinkRequest
-from fitcheck.server.apps.accounts.usernames import folded
+from fitcheck.server.apps.accounts.usernames import find_user, folded
 from fitcheck.server.apps.fleets.models import User
 
 MAIL_PAUSE = timedelta(minutes=1)  # so that a stranger cannot flood someone's inbox
 
 
 def lockout_key(request: HttpRequest, credentials: dict[str, Any] | None) -> str:
-    return _digest((credentials or {}).get("username") or "")
+    """A browser that the person has used has its own count. All other browsers share one."""
+    username = (credentials or {}).get("username") or ""
+    user = find_user(username) if username else None
+    known = browser_id(request, user) if user else None
+    return f"{_digest(username)}:{known}" if known else _digest(username)
 
 
 def _digest(username: str) -> str:
@@ -43,7 +47,7 @@ def locked_page(request: HttpRequest, response: HttpResponse, credentials: dict[
 
 
 def unlock(user: User) -> None:
-    reset(username=_digest(user.username))
+    AccessAttempt.objects.filter(username__startswith=_digest(user.username)).delete()
 
 
 def claim_mail(user: User) -> bool:

@@ -26,6 +26,7 @@ class Act(models.TextChoices):
     CHANGED_WEBHOOK = "changed_webhook", _("Changed a webhook")
     CHANGED_CONNECTION = "changed_connection", _("Changed a connection")
     CHANGED_SECOND_FACTOR = "changed_second_factor", _("Changed a second factor")
+    CHANGED_SIGN_IN = "changed_sign_in", _("Changed how staff sign in")
     STARTED_TRAINING = "started_training", _("Started a training run")
     PROMOTED_MODEL = "promoted_model", _("Promoted a model")
     ROLLED_BACK_MODEL = "rolled_back_model", _("Rolled back a model")

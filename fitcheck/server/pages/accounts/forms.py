@@ -8,8 +8,10 @@ from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
 from django_otp.plugins.otp_totp.models import TOTPDevice
 
-from fitcheck.server.apps.accounts import totp
+from fitcheck.server.apps.accounts import sessions, totp
+from fitcheck.server.apps.accounts.sso.identities import is_linked
 from fitcheck.server.apps.accounts.usernames import find_user
+from fitcheck.server.apps.fleets.access import signed_in
 from fitcheck.server.apps.fleets.models import User
 from fitcheck.server.apps.fleets.pins import validate_pin
 
@@ -37,7 +39,9 @@ class ForgottenForm(forms.Form):
     def users(self) -> set[User]:
         who = self.cleaned_data["who"]
         found = {find_user(who), *User.objects.filter(email__iexact=who)}
-        return {user for user in found if user and user.is_active}
+        active = {user for user in found if user and user.is_active}
+        # Someone who has only single sign-on must not get round the provider by way of their mailbox.
+        return {user for user in active if user.has_usable_password() or not is_linked(user)}
 
 
 def confirm_password(request: HttpRequest, password: str) -> None:
@@ -67,6 +71,12 @@ class OwnPasswordForm(forms.Form):
     def __init__(self, request: HttpRequest) -> None:
         super().__init__(request.POST if request.method == "POST" else None)
         self.request = request
+        if not signed_in(request).has_usable_password():
+            del self.fields["password"]
+
+    def clean(self) -> None:
+        if "password" not in self.fields and not sessions.is_fresh(self.request):
+            raise ValidationError(_("To show that it is you, sign out and in again. Then come back here."))
 
     def clean_password(self) -> None:
         confirm_password(self.request, self.cleaned_data["password"])

@@ -15,10 +15,12 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
 from fitcheck.server.apps.accounts import sessions, totp
+from fitcheck.server.apps.accounts.models import Provider
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.models import User
 from fitcheck.server.pages.accounts.forms import CodeForm, SignInForm
 
+BACKEND = "django.contrib.auth.backends.ModelBackend"
 PENDING_LOGIN = "halfway"
 PENDING_LOGIN_S = 600  # time enough to fetch a phone
 
@@ -27,21 +29,27 @@ class SignIn(LoginView):
     authentication_form = SignInForm
 
     def get_context_data(self, **context: Any) -> dict[str, Any]:
-        return super().get_context_data(ended=sessions.ENDED in self.request.session, **context)
+        ended = sessions.ENDED in self.request.session
+        return super().get_context_data(ended=ended, offers_sso=Provider.objects.exists(), **context)
 
     def form_valid(self, form: AuthenticationForm) -> HttpResponse:
         user: Any = form.get_user()
-        if not totp.is_on(user):
-            return super().form_valid(form)
-        logout(self.request)
-        self.request.session[PENDING_LOGIN] = {
-            "user": str(user.pk),
-            "password": user.get_session_auth_hash(),
-            "backend": user.backend,
-            "until": time() + PENDING_LOGIN_S,
-            "next": self.get_success_url(),
-        }
-        return redirect("login-code")
+        return pass_first_step(self.request, user, self.get_success_url())
+
+
+def pass_first_step(request: HttpRequest, user: User, next_url: str) -> HttpResponse:
+    """A password or the fleet's provider has vouched for `user`. Sign them in, or ask for their code."""
+    if not totp.is_on(user):
+        login(request, user, BACKEND)
+        return HttpResponseRedirect(next_url)
+    logout(request)
+    request.session[PENDING_LOGIN] = {
+        "user": str(user.pk),
+        "password": user.get_session_auth_hash(),
+        "until": time() + PENDING_LOGIN_S,
+        "next": next_url,
+    }
+    return redirect("login-code")
 
 
 @login_not_required
@@ -51,13 +59,13 @@ def second_step(request: HttpRequest) -> HttpResponse:
     user = _pending_user(pending) if pending else None
     if user is None:
         if request.session.pop(PENDING_LOGIN, None):
-            messages.info(request, _("This sign-in is out of date. Start again with your password."))
+            messages.info(request, _("This sign-in is out of date. Start again."))
         return redirect("login")
     form = CodeForm(user, request.POST if request.method == "POST" else None)
     if not form.is_valid():
         return render(request, "registration/code.html", {"form": form})
     pending = request.session.pop(PENDING_LOGIN)
-    login(request, user, pending["backend"])
+    login(request, user, BACKEND)
     if form.recovered:
         record(user, Act.CHANGED_SECOND_FACTOR, subject=user, change="used_recovery_code")
         message = _("That recovery code is now used. Codes left: %(count)d.")

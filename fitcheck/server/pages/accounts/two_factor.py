@@ -14,7 +14,7 @@ from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
 from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
-from fitcheck.server.apps.accounts import totp
+from fitcheck.server.apps.accounts import second_step_rule, totp
 from fitcheck.server.apps.accounts.sessions import end_sessions
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.access import signed_in
@@ -40,7 +40,12 @@ def turn_on(request: HttpRequest) -> HttpResponse:
         return render(request, "registration/recovery_codes.html", {"codes": codes})
     picture = segno.make_qr(device.config_url, error="m").svg_inline(omitsize=True, dark="#000", light="#fff")
     key = " ".join(wrap(b32encode(device.bin_key).decode(), 4))
-    context = {"form": form, "qr": mark_safe(picture), "key": key}
+    context = {
+        "form": form,
+        "qr": mark_safe(picture),
+        "key": key,
+        "required": second_step_rule.applies_to(user),
+    }
     return render(request, "registration/two_factor_on.html", context)
 
 

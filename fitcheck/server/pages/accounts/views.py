@@ -12,8 +12,10 @@ from django.urls import reverse_lazy
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods
 
-from fitcheck.server.apps.accounts import throttle, totp
+from fitcheck.server.apps.accounts import known_browsers, second_step_rule, throttle, totp
 from fitcheck.server.apps.accounts.links import has_mail_server, mail_link
+from fitcheck.server.apps.accounts.sso.identities import is_linked
+from fitcheck.server.apps.accounts.sso.providers import provider_of
 from fitcheck.server.apps.fleets.access import drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Role
 from fitcheck.server.apps.fleets.pins import PIN_FIELDS, set_pin
@@ -32,8 +34,18 @@ class Account(SuccessMessageMixin, auth.PasswordChangeView):
     def get_context_data(self, **context: Any) -> dict[str, Any]:
         user = signed_in(self.request)
         return super().get_context_data(
-            two_factor=totp.is_on(user), codes_left=totp.recovery_codes_left(user), **context
+            two_factor=totp.is_on(user),
+            codes_left=totp.recovery_codes_left(user),
+            required=second_step_rule.applies_to(user),
+            offers_sso=user.role != Role.DRIVER and provider_of(user.fleet),
+            linked=is_linked(user),
+            **context,
         )
+
+    def form_valid(self, form: Any) -> HttpResponse:
+        response = super().form_valid(form)
+        known_browsers.remember(self.request, form.user)
+        return response
 
 
 class SetPassword(SuccessMessageMixin, auth.PasswordResetConfirmView):
@@ -47,7 +59,9 @@ class SetPassword(SuccessMessageMixin, auth.PasswordResetConfirmView):
 
     def form_valid(self, form: Any) -> HttpResponse:
         throttle.unlock(form.user)
-        return super().form_valid(form)
+        response = super().form_valid(form)
+        known_browsers.remember(self.request, form.user)
+        return response
 
 
 @login_not_required

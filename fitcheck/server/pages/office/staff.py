@@ -6,13 +6,16 @@ from uuid import UUID
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
-from django.db.models import QuerySet
+from django.db.models import Exists, OuterRef, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_safe
 
 from fitcheck.server.apps.accounts import totp
+from fitcheck.server.apps.accounts.models import Identity, IdentityInvitation
+from fitcheck.server.apps.accounts.sso.identities import is_linked
+from fitcheck.server.apps.accounts.sso.providers import provider_of
 from fitcheck.server.apps.fleets.access import depots_for, signed_in
 from fitcheck.server.apps.fleets.models import Depot, Role, User
 from fitcheck.server.pages.office.editing import posted, set_choices, with_fleet_lock
@@ -63,7 +66,8 @@ def _staff(admin: User) -> QuerySet[User]:
 @require_safe
 def staff_list(request: HttpRequest) -> HttpResponse:
     staff = _staff(signed_in(request, Role.ADMIN)).order_by("-is_active", "name").prefetch_related("depots")
-    return render(request, "office/staff.html", {"staff": staff})
+    linked = Exists(Identity.objects.filter(user=OuterRef("pk")))
+    return render(request, "office/staff.html", {"staff": staff.annotate(linked=linked)})
 
 
 @require_http_methods(["GET", "POST"])
@@ -78,6 +82,9 @@ def edit_staff(request: HttpRequest, user_id: UUID | None = None) -> HttpRespons
         "saved_name": person.name,
         "can_sign_in": user_id and person.is_active,
         "has_second_factor": user_id and totp.is_on(person),
+        "offers_sso": user_id and provider_of(admin.fleet),
+        "linked": user_id and is_linked(person),
+        "invited": user_id and IdentityInvitation.objects.filter(user=person).exists(),
     }
     form = StaffForm(admin, person, posted(request))
     if form.is_valid():

@@ -11,7 +11,11 @@ from fitcheck.server.apps.privacy.models import Retention
 from fitcheck.server.apps.privacy.personal_data import PERSONAL_TABLES
 
 ABOUT_NO_DRIVER = {
+    "accounts.Identity",  # single sign-on is for staff
+    "accounts.IdentityInvitation",
+    "accounts.Provider",
     "accounts.RecoveryCode",  # two-factor sign-in is for staff
+    "accounts.SecondStepRule",
     "auth.Group",
     "auth.Permission",
     "axes.AccessAttemptExpiration",  # this table and the next two are switched off
