@@ -97,7 +97,7 @@ TRIES = [
     get("sso-start", EVERYONE),
     get("sso-invitation", EVERYONE, "token"),
     get("sso-return", set(), "sso fleet"),  # only the provider's answer opens it
-    get("sso-link", STAFF),
+    get("sso-link", STAFF | {"manager elsewhere"}),
     get("sign-in-settings", ANY_ADMIN),
     *(post(route, ANY_ADMIN) for route in ("sign-in-settings", "sso-remove", "second-step-rule")),
     *(post(route, ADMIN, "manager") for route in ("sso-invite", "sso-unlink")),
