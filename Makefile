@@ -8,7 +8,8 @@ unexport PYTHONDONTWRITEBYTECODE
 demo: .venv/.installed
 	$(BIN)/fitcheck serve --demo $(ARGS)
 
-PYTEST := $(BIN)/pytest --numprocesses 2 --dist worksteal
+PROCESSES ?= 2
+PYTEST = $(BIN)/pytest --numprocesses $(PROCESSES) --dist worksteal
 
 test: .venv/.installed-dev
 	$(PYTEST) -m "not slow" $(ARGS)

@@ -13,7 +13,6 @@ from django.test import Client
 from django.urls import reverse
 
 from fitcheck.cli.startup import start_django
-from fitcheck.server.apps.checks.current_model import stored_model
 from fitcheck.sleepiness.assessment import RULES_VERSION
 from tests.backups.clock import set_clock
 from tests.backups.releases import Release
@@ -26,6 +25,7 @@ from django.contrib.sessions.models import Session
 from fitcheck.analysis import analyze_bytes
 from fitcheck.server.apps.accounts import totp
 from fitcheck.server.apps.checks.assessment import reproduce
+from fitcheck.server.apps.checks.current_model import stored_model
 from fitcheck.server.apps.checks.models import Check, Upload, Verdict
 from fitcheck.server.apps.drives import intake, live
 from fitcheck.server.apps.drives.models import Drive

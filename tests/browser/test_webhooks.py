@@ -8,14 +8,16 @@ from tests.server.apps.events.receiver import Receiver, status
 from tests.servers import Installation, eventually
 
 
-def test_an_admin_adds_a_webhook_sees_a_verdict_arrive_and_sends_it_again(chromium, tmp_path):
+def test_an_admin_adds_a_webhook_sees_a_verdict_arrive_and_sends_it_again(chromium, tmp_path, migrated):
     with Receiver() as receiver, Installation(tmp_path, FITCHECK_WEBHOOK_ALLOWED_HOSTS="127.0.0.1") as server:
+        server.start_from(migrated)
         password = re.search(r"Password: +(\S+)", server.run("setup", "--fleet", "north").stdout)[1]
         server.serve()
         page = chromium.new_page()
         page.goto(f"{server.url}/fleet/webhooks/")
         send(page, "Sign in", {"User name": "north-admin", "Password": password})
         see(page, "Webhooks")
+        page.get_by_label("readiness changes").uncheck()
         send(page, "Add the webhook", {"Address": receiver.url})
         see(page, "The signing secret")
         secret = page.locator(".secret").inner_text()

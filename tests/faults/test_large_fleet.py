@@ -237,7 +237,7 @@ def test_a_full_disk_refuses_an_upload_and_keeps_none_of_it(site):
 
 
 def test_a_disk_that_is_full_for_four_leases_fails_no_check(site):
-    with site.full_disk("INSERT ON events_event") as refusals:  # the last write of a verdict's transaction
+    with site.full_disk("INSERT ON checks_verdict") as refusals:  # in the middle of its transaction
         check = site.upload()
         for tries in (1, 2, 3, 4):
             eventually(lambda tries=tries: refusals() >= tries and site.attempts(check) == 0)

@@ -46,12 +46,15 @@ class Strap:
         drive = self.finished(self.path)
         assert (spans(drive["episodes"]), drive["chunks_received"]) == (expected(), len(CHUNKS))
         assert [episode["id"] for episode in drive["episodes"]] == [event["data"]["id"]]
-        assert len(self.api.get("events/")["results"]) == len(self.receiver.calls) == 1
+        episodes = [
+            each for each in self.api.get("events/")["results"] if each["type"] != "readiness.changed"
+        ]
+        assert len(episodes) == len(self.receiver.calls) == 1
 
 
-def test_on_one_machine_a_crash_loses_nothing_and_an_upload_agrees(tmp_path, receiver):
+def test_on_one_machine_a_crash_loses_nothing_and_an_upload_agrees(tmp_path, receiver, migrated):
     with Installation(tmp_path, FITCHECK_WEBHOOK_ALLOWED_HOSTS="127.0.0.1") as site:
-        key = set_up(site)
+        key = set_up(site.start_from(migrated))
         site.serve()
         strap = Strap(site, key, receiver)
         strap.send(CHUNKS[:BEFORE_THE_ALARM])

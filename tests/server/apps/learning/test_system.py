@@ -38,13 +38,13 @@ def fill_history(dispatch):
     return dispatch.result(last)
 
 
-def test_an_admin_trains_promotes_and_rolls_back(tmp_path, chromium):
+def test_an_admin_trains_promotes_and_rolls_back(tmp_path, chromium, migrated):
     scratch = tmp_path / "scratch"
     scratch.mkdir()
     # At the lowest priority, tests that run alongside would starve the run. test_runs.py shows the priority.
     (scratch / "sitecustomize.py").write_text("import os\nos.nice = int\n")
     with Installation(tmp_path, TMPDIR=str(scratch), PYTHONPATH=str(scratch)) as site:
-        made = site.run("setup", "--fleet", "acme", "--time-zone", "UTC")
+        made = site.start_from(migrated).run("setup", "--fleet", "acme", "--time-zone", "UTC")
         site.serve()
         dispatch = site.dispatch("acme")
         old = fill_history(dispatch)
