@@ -29,7 +29,10 @@ def test_staff_and_the_api_get_english(world):
     check = world.assessed(recording=None, kss=8)
     assert "Own rating 8 of 9" in world.browser("manager").get(f"/checks/{check.pk}/", headers=GERMAN).text
     reply = world.api().get(f"/api/v1/checks/{check.pk}/", headers=GERMAN).json()
-    assert reply["reasons"][0] == {"code": "own_rating", "text": "own rating 8 of 9: very sleepy (unfit from 8)"}
+    assert reply["reasons"][0] == {
+        "code": "own_rating",
+        "text": "own rating 8 of 9: very sleepy (unfit from 8)",
+    }
 
 
 def test_the_tablet_saves_a_choice_only_once_the_driver_is_known(world, device):
