@@ -13,6 +13,8 @@ from tests.servers import Installation
 READER = re.compile(r"(?i)(^|\.)(env|environ|getenv)\b|^environment\.hosts$")
 # Set by the product for itself and its children.
 INTERNAL = {"DJANGO_SETTINGS_MODULE"}
+INTERNAL |= {"_FITCHECK_NETWORK_PORT", "_FITCHECK_OWN_AUTHORITY"}  # from `fitcheck serve` to the settings
+INTERNAL |= {"PATH_INFO", "QUERY_STRING", "SERVER_PORT"}  # keys of a WSGI request, and no variables
 
 
 def variables_read(source):
