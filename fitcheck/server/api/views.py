@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from functools import cache
-from typing import Any
+from typing import Any, cast
 
 from django_filters.rest_framework import DjangoFilterBackend
 from rest_framework.generics import GenericAPIView
@@ -29,7 +29,8 @@ class ApiView(GenericAPIView[Any]):
         return _valid(serializer(data=self.tidied_body(serializer), partial=partial))
 
     def tidied_body(self, serializer: type[Serializer[Any]]) -> Mapping[str, Any]:
-        data, self.ignored_keys = tidied(self.request.data, cached_serializer(serializer).fields)
+        body = cast(Mapping[str, Any], self.request.data)  # the parsers refuse anything else
+        data, self.ignored_keys = tidied(body, cached_serializer(serializer).fields)
         return data
 
     def validated_query(self, serializer: type[Serializer[Any]]) -> dict[str, Any]:

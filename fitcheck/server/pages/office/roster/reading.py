@@ -63,7 +63,7 @@ def _read_text(data: bytes, legacy_encoding: str) -> Sheet:
 
 def _spaced_cells(lines: list[str], rows: dict[int, list[str]]) -> frozenset[tuple[int, int]]:
     """A comma in running text has a space after it, which a separator seldom has."""
-    found = set()
+    found: set[tuple[int, int]] = set()
     with suppress(csv.Error):
         for number, row in enumerate(csv.reader(lines), 1):
             spaced = [
