@@ -150,7 +150,13 @@ def _got(client, path):
 def main(version, days_later):
     notes = Release(version).notes
     set_clock(datetime.fromisoformat(notes["made_at"]) + timedelta(days=float(days_later)))
-    assert_holds(answers(notes), notes["answers"])
+    found = answers(notes)
+    # Readiness has lapsed since, which adds to the end of the feed.
+    feed, stored = found["/api/v1/events/"], notes["answers"]["/api/v1/events/"]
+    while len(feed["results"]) > len(stored["results"]):
+        assert feed["results"].pop()["type"] == "readiness.changed"
+        feed["cursor"] -= 1
+    assert_holds(found, notes["answers"])
     credentials_work(notes)
     pages_open()
     recordings_and_models_work()
