@@ -123,8 +123,8 @@ def test_no_query_reads_all_the_checks(scrape, world):
             cursor.execute(f"EXPLAIN {'QUERY PLAN' * on_sqlite} {sql}")
             plans.append(str(cursor.fetchall()))
     assert len(plans) == 2
-    assert "check_pending" in plans[0]
-    assert not re.search(r"SCAN (?!.*check_pending)|Seq Scan", " ".join(plans))
+    assert re.search("check_pending|check_in_line", plans[0])  # each holds only the checks that wait
+    assert not re.search(r"SCAN (?!.*check_(pending|in_line))|Seq Scan", " ".join(plans))
 
 
 def test_the_manual_and_the_alert_rules_name_the_metrics_that_exist(scrape):

@@ -4,6 +4,7 @@ from django.urls import URLPattern, reverse
 from fitcheck.server.pages.office.urls import urlpatterns
 
 ROUTES = {route.name: route for route in urlpatterns if isinstance(route, URLPattern)}
+del ROUTES["sso-invite"]  # it exists only with a provider, which the access test has
 
 
 @pytest.mark.parametrize("name", ROUTES)

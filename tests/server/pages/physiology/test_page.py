@@ -146,7 +146,7 @@ def test_a_pending_check_refreshes_and_a_failed_one_does_not(world):
 
 
 def test_the_values_outlive_the_recording(world):
-    check = world.assessed(recording=lines([980, 1000, 1020, 1000] * 30))
+    check = world.assessed(recording=lines([980, 999, 1020, 1001] * 30))
     Upload.objects.all().delete()
     text = page(world, check)
     assert "has been deleted" in text
