@@ -47,6 +47,7 @@ def test_a_session_cookie_does_not_open_the_api(world):
     assert world.browser("admin").post("/api/v1/drivers/").status_code == 401
 
 
+@pytest.mark.slow
 def test_the_deployment_check_is_clean(tmp_path):
     command = [sys.executable, MANAGE, "check", "--deploy", "--fail-level", "DEBUG"]
     env = Installation(tmp_path, **PRODUCTION).env

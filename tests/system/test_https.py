@@ -11,6 +11,7 @@ import requests
 from tests.servers import Installation
 
 
+@pytest.mark.slow
 def test_it_serves_a_trusting_client_among_silent_ones_and_its_authority_survives_a_restore(
     tmp_path, migrated
 ):

@@ -100,6 +100,7 @@ def test_a_reader_that_crashes_on_a_name_does_not_log_it(monkeypatch, said):
     assert MARKER.findall(message + output) == []
 
 
+@pytest.mark.slow
 def test_nothing_planted_reaches_a_page_a_reply_an_export_or_the_database(world, said, mailoutbox):
     api, reviewer = world.api(("read", "write", "health")), world.browser("reviewer")
     shown = []

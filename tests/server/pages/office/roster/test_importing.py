@@ -141,6 +141,7 @@ def test_another_sheet_can_be_chosen_and_its_columns_are_found_anew(world, admin
     assert roster(world, "name") == {"007": ("Driver ours 007",), "2": ("Bo",)}
 
 
+@pytest.mark.slow
 def test_five_thousand_drivers_are_imported_with_every_error_shown(world, admin):
     rows = "".join(f"D{number:05},Driver {number},Yard {number % 7}\n" for number in range(5000))
     preview = choose(admin, upload(admin, f"ID,Name,Depot\n{rows},Last,\n"), pins="nobody")
