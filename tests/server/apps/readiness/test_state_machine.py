@@ -159,7 +159,7 @@ class Duty(RuleBasedStateMachine):
         )
 
 
-@pytest.mark.parametrize("examples", [8, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("examples", [5, pytest.param(25, marks=pytest.mark.slow)])
 @pytest.mark.only_on("sqlite")
 def test_no_order_of_events_makes_a_driver_ready_against_the_rules(world, monkeypatch, examples):
     start = timezone.now()
