@@ -159,9 +159,8 @@ class Duty(RuleBasedStateMachine):
         )
 
 
-@pytest.mark.parametrize("examples", [5, pytest.param(25, marks=pytest.mark.slow)])
 @pytest.mark.only_on("sqlite")
-def test_no_order_of_events_makes_a_driver_ready_against_the_rules(world, monkeypatch, examples):
+def test_no_order_of_events_makes_a_driver_ready_against_the_rules(world, monkeypatch):
     start = timezone.now()
     clock = SimpleNamespace(start=start, now=start)
 
@@ -170,5 +169,5 @@ def test_no_order_of_events_makes_a_driver_ready_against_the_rules(world, monkey
         return clock.now
 
     monkeypatch.setattr(timezone, "now", ticking)
-    limits = settings(max_examples=examples, stateful_step_count=14, suppress_health_check=list(HealthCheck))
+    limits = settings(max_examples=25, stateful_step_count=14, suppress_health_check=list(HealthCheck))
     run_state_machine_as_test(lambda: Duty(world, clock), settings=limits)
