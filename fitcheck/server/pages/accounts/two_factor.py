@@ -4,12 +4,10 @@ from base64 import b32encode
 from textwrap import wrap
 from uuid import UUID
 
-import segno
 from django.contrib import messages
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
-from django.utils.safestring import mark_safe
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
 from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
@@ -20,6 +18,7 @@ from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.access import signed_in
 from fitcheck.server.apps.fleets.models import Role
 from fitcheck.server.pages.accounts.forms import EnrolForm, OwnPasswordForm
+from fitcheck.server.pages.qr_codes import qr_code
 
 OFFERED_KEY = "offered_totp_key"
 
@@ -38,11 +37,11 @@ def turn_on(request: HttpRequest) -> HttpResponse:
             record(user, Act.CHANGED_SECOND_FACTOR, subject=user, change="turned_on")
         del request.session[OFFERED_KEY]
         return render(request, "registration/recovery_codes.html", {"codes": codes})
-    picture = segno.make_qr(device.config_url, error="m").svg_inline(omitsize=True, dark="#000", light="#fff")
+    picture = qr_code(device.config_url)
     key = " ".join(wrap(b32encode(device.bin_key).decode(), 4))
     context = {
         "form": form,
-        "qr": mark_safe(picture),
+        "qr": picture,
         "key": key,
         "required": second_step_rule.applies_to(user),
     }

@@ -3,13 +3,12 @@
 from itertools import count
 from typing import Any, NamedTuple
 
-import segno
 from django import forms
 from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
-from django.utils.safestring import SafeString, mark_safe
+from django.utils.safestring import SafeString
 from django.utils.text import slugify
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods
@@ -22,6 +21,7 @@ from fitcheck.server.apps.fleets.models import Depot, Driver, Role, User
 from fitcheck.server.apps.fleets.uniqueness import fleet_lock
 from fitcheck.server.pages.office.editing import is_local, link_to_show, posted, set_choices
 from fitcheck.server.pages.office.logins import set_access
+from fitcheck.server.pages.qr_codes import qr_code
 
 MOST_AT_ONCE = 300  # new log-ins, so that one request stays short
 
@@ -105,5 +105,4 @@ def _username(admin: User, driver: Driver) -> str:
 
 def _invitation(request: HttpRequest, driver: Driver, login: User) -> Invitation:
     link = link_to_show(request, password_path(login))
-    picture = segno.make_qr(link, error="m").svg_inline(omitsize=True, dark="#000", light="#fff")
-    return Invitation(driver, link, mark_safe(picture))
+    return Invitation(driver, link, qr_code(link))

@@ -3,7 +3,6 @@
 from typing import Any
 from uuid import UUID
 
-import segno
 from django import forms
 from django.contrib import messages
 from django.core.exceptions import ValidationError
@@ -11,7 +10,6 @@ from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import reverse
-from django.utils.safestring import mark_safe
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_POST, require_safe
 
@@ -22,6 +20,7 @@ from fitcheck.server.apps.fleets.models import Role, Tablet, User
 from fitcheck.server.apps.fleets.uniqueness import name_taken
 from fitcheck.server.pages.office.editing import posted, set_choices, with_fleet_lock
 from fitcheck.server.pages.office.reachability import reachability
+from fitcheck.server.pages.qr_codes import qr_code
 
 
 class TabletForm(forms.ModelForm):
@@ -49,11 +48,6 @@ def _tablets(admin: User) -> QuerySet[Tablet]:
     return Tablet.objects.filter(depot__in=depots_for(admin)).select_related("depot")
 
 
-def _qr_code(link: str) -> str:
-    # Inline SVG with no style attribute passes the CSP. Scanners need dark on light in either theme.
-    return mark_safe(segno.make_qr(link, error="m").svg_inline(omitsize=True, dark="#000", light="#fff"))
-
-
 def _code_page(request: HttpRequest, tablet: Tablet) -> HttpResponse:
     code = pairing.start_pairing(tablet)
     record(signed_in(request), Act.PAIRED_TABLET, subject=tablet, code="issued")
@@ -65,8 +59,8 @@ def _code_page(request: HttpRequest, tablet: Tablet) -> HttpResponse:
         "link": link,
         "reach": reach,
         "typed_address": reach.origin + reverse("tablet"),
-        "picture": _qr_code(link),
-        "authority_picture": reach.authority and _qr_code(reach.authority_link),
+        "picture": qr_code(link),
+        "authority_picture": reach.authority and qr_code(reach.authority_link),
     }
     return render(request, "office/tablet_code.html", context)
 
