@@ -8,7 +8,7 @@ from django.utils import timezone
 from fitcheck.server.apps.checks import queue
 from fitcheck.server.apps.checks.baselines import history
 from fitcheck.server.apps.checks.current_model import current_model, keep, stored_model
-from fitcheck.server.apps.checks.late_conflicts import duties_have_changed, review_check
+from fitcheck.server.apps.checks.late_conflicts import changed_duties, review_check
 from fitcheck.server.apps.checks.measuring import measure
 from fitcheck.server.apps.checks.models import Check, Status, Verdict
 from fitcheck.server.apps.checks.readiness import store as readiness
@@ -46,7 +46,7 @@ def assess_check(check: Check) -> None:
                 valid_until=min(check.at, check.received_at) + timedelta(hours=policy.valid_hours),
             )
             check.status = Status.DONE
-            if duties_have_changed(check, check.driver):  # while it waited
+            if changed_duties(check, check.driver) is not None:  # while it waited
                 review_check(check, check.driver)
             check_finished.send(Check, check=check)
             readiness.refresh(check.driver_id)

@@ -7,6 +7,7 @@ from django.db import IntegrityError, transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from fitcheck.server.apps.checks.intake import CLOCK_SKEW
 from fitcheck.server.apps.checks.late_conflicts import review
 from fitcheck.server.apps.checks.models import Duty
 from fitcheck.server.apps.checks.readiness import store as readiness
@@ -17,7 +18,6 @@ from fitcheck.server.apps.fleets.uniqueness import check_external_id
 from fitcheck.sleepiness.sleeps import Span, merged, within, without
 
 LONGEST_DUTY = timedelta(hours=48)  # a longer one is a missing log-off
-CLOCK_SKEW = timedelta(minutes=10)
 
 
 def check_length(field: str, duty: Span) -> None:

@@ -14,6 +14,7 @@ from fitcheck.server.apps.fleets.models import Driver
 from fitcheck.sleepiness import Context, Policy, judge
 from fitcheck.sleepiness.duty_rules import DUTY_CODES
 from fitcheck.sleepiness.finding import CAUTION, UNFIT, VERDICTS
+from fitcheck.sleepiness.sleeps import Span
 
 REVIEWED_FOR = timedelta(days=14)
 
@@ -48,15 +49,17 @@ def _texts(reasons: list[dict[str, Any]]) -> list[str]:
     return [reason["text"] for reason in reasons]
 
 
-def duties_have_changed(check: Check, driver: Driver) -> bool:
-    return [span.to_json() for span in duties_before(driver, check.at)] != check.inputs.get("duties", [])
+def changed_duties(check: Check, driver: Driver) -> tuple[Span, ...] | None:
+    """The duties as they are logged now, or None if the check already holds just these."""
+    duties = duties_before(driver, check.at)
+    return None if [span.to_json() for span in duties] == check.inputs.get("duties", []) else duties
 
 
 def _against(check: Check, driver: Driver) -> tuple[list[dict[str, Any]], str]:
     """The reasons that the log now adds to the verdict, and the flag that they amount to, if any."""
-    if not duties_have_changed(check, driver):
+    if (duties := changed_duties(check, driver)) is None:
         return [], ""
-    case, verdict, duties = check.case, check.verdict, duties_before(driver, check.at)
+    case, verdict = check.case, check.verdict
     stored = (
         Context.from_json(verdict.context),
         Policy.from_json(verdict.policy),
