@@ -240,8 +240,13 @@ def demo_data(tmp_path_factory, migrated):
     """A data folder with the demo fleet, for `Installation.start_from`."""
 
     def simulate(folder):
-        with Installation(folder).start_from(migrated) as installation:
-            installation.serve("--demo")
+        # Not through `serve`, whose wait has a bound: this takes as long as the machine needs.
+        prepare = (
+            "from fitcheck.cli.startup import start_django; start_django(); "
+            "from fitcheck.server.ops.demo.fleet import prepare_demo; prepare_demo()"
+        )
+        done = Installation(folder, [sys.executable, "-c", prepare]).start_from(migrated).run()
+        assert done.returncode == 0, done.stderr
 
     return built_once(tmp_path_factory, "demo-data", simulate) / "fitcheck-data"
 
