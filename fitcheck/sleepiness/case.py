@@ -136,7 +136,7 @@ class Case(Record):
         if "device" in values:
             values["device"] = plain_id(values["device"])
         values["reaction_ms"] = tuple(values.get("reaction_ms", ()))
-        values["measurements"] = None if measurements is None else Measured.from_json(measurements)
+        values["measurements"] = None if measurements is None else Measured.restore(measurements)
         return cls(**{key: value for key, value in values.items() if key in cls.__dataclass_fields__})
 
     def to_json(self) -> dict[str, Any]:

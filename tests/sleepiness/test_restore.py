@@ -20,7 +20,17 @@ FULL = {
 }
 
 
-@pytest.mark.parametrize("measurements", [None, MEASURED])
+@pytest.mark.parametrize(
+    "measurements",
+    [
+        None,
+        MEASURED,
+        MEASURED | {"sensor": "optical", "reused": True, "recorded_on": "2026-03-02", "message": "Measured."},
+        MEASURED | {"hrv": {"mean_nn_ms": 900.0, "lf_hf": 3e14, "vlf_ms2": None}},
+        MEASURED | {"pulse_wave": {"pat_ms": -4.0, "shape": "round"}},
+        {"status": "unreadable", "message": "It begins with \x00" + "x" * 2000},
+    ],
+)
 @pytest.mark.parametrize(
     "given", [{"driver": "d1", "at": "2026-03-02T05:40Z"}, FULL, FULL | {"time_zone": "Europe/Vienna"}]
 )
