@@ -13,8 +13,6 @@ from fitcheck.server.jobs.queue import stopping
 from workers.app import make_app
 
 WEBHOOK_THREADS = 16  # a receiver that hangs holds one, and a fleet has at most ten receivers
-# The in-process broker is polled. Its default of 1 s would show in every verdict.
-CHECKS_POLL_S, POLL_S = 0.02, 0.1
 STOP_WITHIN_S = 30  # longer than a webhook's or a mail's timeout, and shorter than an init system waits
 
 
@@ -42,9 +40,7 @@ def _start_worker(queue: str) -> threading.Thread:
     # loop, which a process has only one of, Celery stalls for seconds whenever a prefetch limit is reached.
     app = make_app(worker_prefetch_multiplier=0)
     if not settings.REDIS_URL:
-        app.conf.broker_transport_options = {
-            "polling_interval": CHECKS_POLL_S if queue == "checks" else POLL_S
-        }
+        app.conf.broker_transport = "workers.in_process:Transport"
     worker = app.WorkController(
         hostname=f"{queue}@threads",
         queues=[queue],
