@@ -140,6 +140,7 @@ if database["ENGINE"] == "django.db.backends.sqlite3":
 else:  # without it, a host that is silent holds each request for minutes
     database["OPTIONS"] = {"connect_timeout": 5, **database.get("OPTIONS", {})}
 DATABASES = {"default": {**database, "CONN_MAX_AGE": 300, "CONN_HEALTH_CHECKS": True}}
+DATABASE_POOL_SIZE = int(env.str("FITCHECK_DATABASE_POOL_SIZE", "") or 16)  # for each server process
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", "")

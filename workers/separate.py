@@ -6,6 +6,7 @@ process, where they hold no place that a verdict needs, and no quick task's time
 
 import gc
 import multiprocessing
+import os
 import signal
 import threading
 from collections.abc import Collection
@@ -14,14 +15,18 @@ from celery.platforms import set_pdeathsig
 from celery.signals import worker_process_init
 
 from fitcheck.server.apps.checks.measuring import readers
+from fitcheck.server.jobs.pooling import use_pool
 from fitcheck.server.jobs.queue import stopping
 from workers import threads
 from workers.app import app
 from workers.schedule import QUICK_QUEUES, broker_queues
 
+MOST_PROCESSES = 16  # by default, since each holds one of PostgreSQL's 100 connections
+
 
 def run(names: Collection[str], processes: int | None, *, scheduler: bool) -> int:
     """Serve until SIGTERM or Ctrl-C. If the pool dies this ends too, for the init system to restart."""
+    use_pool()
     queues = broker_queues(names)
     can_fork = "fork" in multiprocessing.get_all_start_methods()  # on Windows, threads serve every queue
     quick = [queue for queue in queues if can_fork and queue in QUICK_QUEUES]
@@ -53,6 +58,5 @@ def _run_pool(queues: list[str], processes: int | None) -> None:
         # On a thread, since Celery kills a process that takes over four seconds to start.
         worker_process_init.connect(lambda **_: threading.Thread(target=readers.warm).start(), weak=False)
     options = ["--queues", ",".join(queues), "--without-mingle", "--without-gossip", "--without-heartbeat"]
-    if processes:
-        options += ["--concurrency", str(processes)]
+    options += ["--concurrency", str(processes or min(os.cpu_count() or 1, MOST_PROCESSES))]
     app.worker_main(["--quiet", "worker", *options])

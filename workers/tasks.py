@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from celery import Task, shared_task
-from django.db import close_old_connections, connections
+from django.db import close_old_connections
 
 from fitcheck.server.apps.alerts import outbox as alerts
 from fitcheck.server.apps.checks import assessment
@@ -18,10 +18,10 @@ from fitcheck.server.apps.events import outbox as webhooks
 from fitcheck.server.apps.learning import job as training
 from fitcheck.server.apps.learning.queue import runs
 from fitcheck.server.apps.privacy import retention
-from fitcheck.server.jobs.broker import ROUTES, enqueue
+from fitcheck.server.jobs import pooling
+from fitcheck.server.jobs.broker import enqueue
 from fitcheck.server.jobs.outages import put_off_in_outage
 from fitcheck.server.pages.connections import roster
-from workers.schedule import QUICK_QUEUES
 
 # Celery kills a process of the quick pool after this long. Slow tasks run in another process, and have the
 # deadlines of their child processes and sockets. It is generous because a task may be waiting out an outage.
@@ -29,7 +29,7 @@ QUICK_TIME_LIMIT_S = 300
 
 
 class Job(Task):
-    """Treats its connection as a request does: kept between tasks, and replaced once it has broken."""
+    """Treats its connection as a request does: replaced once it has broken, and handed back at the end."""
 
     def __call__(self, *args: Any, **kwargs: Any) -> None:
         with put_off_in_outage(self.name):
@@ -37,8 +37,7 @@ class Job(Task):
             try:
                 self.run(*args, **kwargs)
             finally:
-                if ROUTES[self.name] not in QUICK_QUEUES:  # idle threads must not use up the connections
-                    connections.close_all()
+                pooling.release()
 
 
 task = partial(shared_task, base=Job)

@@ -7,7 +7,9 @@ from workers.schedule import QUEUES
 
 
 def add_arguments(parser: ArgumentParser) -> None:
-    parser.add_argument("--concurrency", type=_count, metavar="N", help="processes (default: one per core)")
+    parser.add_argument(
+        "--concurrency", type=_count, metavar="N", help="processes (default: one per core, up to 16)"
+    )
     parser.add_argument(
         "--queues",
         nargs="+",

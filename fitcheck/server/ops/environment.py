@@ -62,6 +62,7 @@ RULES: dict[str, tuple[Callable[[str], bool], str]] = {
         "at least 32 characters, with no spaces. Make one with `openssl rand -hex 32`.",
     ),
     "DATABASE_URL": (_database, f"like postgresql://user:password@host:5432/name. {ESCAPING}"),
+    "FITCHECK_DATABASE_POOL_SIZE": (_matches(r"[1-9][0-9]{0,3}"), "a whole number from 1 to 9999."),
     "REDIS_URL": (
         _url("redis", "rediss", "redis+socket"),
         f"like redis://:password@host:6379/0. {ESCAPING}",

@@ -10,6 +10,7 @@ from uuid import UUID
 from django.utils import timezone
 
 from fitcheck.server.apps.checks.models import Check, Kind, Outcome, Status
+from fitcheck.server.jobs.pooling import streamed
 from fitcheck.sleepiness import Case
 from fitcheck.sleepiness.diary import last_night_h
 from fitcheck.sleepiness.patterns import Day, Pattern, find_patterns
@@ -27,7 +28,7 @@ def patterns_of(driver_ids: Collection[UUID]) -> dict[UUID, list[Pattern]]:
         "driver_id", "inputs", "verdict__outcome", "verdict__result__reasons", "late_conflict__reasons"
     )
     days: dict[UUID, dict[date, Day]] = defaultdict(dict)
-    for driver_id, inputs, outcome, reasons, late_reasons in rows.iterator():
+    for driver_id, inputs, outcome, reasons, late_reasons in streamed(rows):
         day = _day(Case.restore(inputs, None), outcome, [*(reasons or ()), *(late_reasons or ())])
         first = days[driver_id].get(day.date)
         days[driver_id][day.date] = _joined(first, day) if first else day

@@ -12,6 +12,7 @@ from fitcheck.server.apps.connections.tracker_links import unlink
 from fitcheck.server.apps.fleets.models import Driver, User
 from fitcheck.server.apps.idempotency.models import IdempotentReply
 from fitcheck.server.apps.privacy import secure_delete
+from fitcheck.server.jobs.pooling import streamed
 
 ID = re.compile(r"[0-9a-f]{8}(?:-[0-9a-f]{4}){3}-[0-9a-f]{12}")
 
@@ -39,6 +40,6 @@ def erase(driver: Driver, by: User) -> None:
 def _delete_replies(driver: Driver, ids: list[object]) -> None:
     wanted = set(map(str, ids))
     replies = IdempotentReply.objects.filter(fleet=driver.fleet_id)
-    bodies = replies.values_list("pk", "body").iterator()
+    bodies = streamed(replies.values_list("pk", "body"))
     for key in [key for key, body in bodies if wanted.intersection(ID.findall(json.dumps(body)))]:
         replies.filter(pk=key).delete()

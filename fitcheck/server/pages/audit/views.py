@@ -12,6 +12,7 @@ from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.audit.reading import Line, lines
 from fitcheck.server.apps.fleets.access import signed_in
 from fitcheck.server.apps.fleets.models import Role
+from fitcheck.server.jobs.pooling import streamed
 from fitcheck.server.pages.audit.filters import FilterForm
 from fitcheck.server.pages.spreadsheets import csv_response
 
@@ -42,7 +43,7 @@ def audit_page(request: HttpRequest) -> HttpResponseBase:
         return render(request, "audit/log.html", {"form": form}, status=400)
     if request.GET.get("format") == "csv":
         record(admin, Act.EXPORTED, what="audit_log")
-        return csv_response("audit-log.csv", _rows(lines(admin.fleet, form.entries().iterator())))
+        return csv_response("audit-log.csv", _rows(lines(admin.fleet, streamed(form.entries()))))
     page = Paginator(form.entries(), PAGE_ROWS).get_page(request.GET.get("page"))
     context = {"form": form, "page": page, "lines": list(lines(admin.fleet, page))}
     return render(request, "audit/log.html", context)

@@ -11,6 +11,7 @@ from django.db.models import F, OuterRef, Subquery
 from fitcheck.server.apps.checks.models import Decision
 from fitcheck.server.apps.fleets.access import drivers_for
 from fitcheck.server.apps.fleets.models import Depot, User
+from fitcheck.server.jobs.pooling import streamed
 from fitcheck.server.pages.trends.selection import Selection
 from fitcheck.sleepiness import Case
 from fitcheck.sleepiness.diary import last_night_h
@@ -60,7 +61,7 @@ def export_rows(selection: Selection, user: User) -> Iterator[list[Any]]:
     for depot in selection.depots:
         # A driver who has moved to someone else's depot is out of reach here, as on every page.
         checks = replace(selection, depots=(depot,)).checks().filter(driver__in=drivers_for(user))
-        for values in checks.order_by("at").values_list(*COLUMNS.values(), *SOURCES).iterator():
+        for values in streamed(checks.order_by("at").values_list(*COLUMNS.values(), *SOURCES)):
             *cells, inputs, abandoned, reaction, reasons, late_reasons = values
             case = Case.restore(inputs, None)
             yield [
