@@ -5,12 +5,11 @@ proxy or redirect comes into play. `post` reads only the status line and headers
 `fetch` also reads the body, up to a limit.
 """
 
+import io
 import socket
 import ssl
-import threading
 import time
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import closing, contextmanager, suppress
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from http.client import HTTPConnection, HTTPException, HTTPMessage
@@ -51,13 +50,11 @@ def fetch(
     """A longer body is cut off at `most_bytes`."""
     deadline = time.monotonic() + DEADLINE_S
     try:
-        with _connect(target, deadline) as sock, _enforce_deadline(sock, deadline):
-            response = _exchange(sock, target, method, headers, body, most_bytes)
-        _remaining_s(deadline)  # headers that were cut off look complete
+        with _connect(target, deadline) as sock:
+            return _exchange(_Bounded(sock, deadline), target, method, headers, body, most_bytes)
     except (RefusedTargetError, OSError, HTTPException, UnicodeError) as error:
         late = time.monotonic() >= deadline
         raise TransportError(_explain(TimeoutError() if late else error)) from None
-    return response
 
 
 def post(target: Target, headers: Mapping[str, str], body: bytes) -> Reply:
@@ -90,56 +87,62 @@ def _resolve(target: Target) -> Sequence[tuple[Any, ...]]:
 
 
 def _connect(target: Target, deadline: float) -> socket.socket:
-    found = _resolve(target)
+    sock = _open_socket(_resolve(target), deadline)
+    if not target.secure:
+        return sock
+    with sock:  # TLS takes it over. The timeout is for the whole handshake.
+        tls = _tls(ssl.get_default_verify_paths(), time.monotonic() // TLS_CONTEXT_TTL_S)
+        sock.settimeout(_remaining_s(deadline))
+        return tls.wrap_socket(sock, server_hostname=target.host.rstrip("."))
+
+
+def _open_socket(addresses: Sequence[tuple[Any, ...]], deadline: float) -> socket.socket:
     failure = OSError()
-    for tried, (family, kind, protocol, _name, address) in enumerate(found):
+    for tried, (family, kind, protocol, _name, address) in enumerate(addresses):
         try:
             with socket.socket(family, kind, protocol) as sock:
-                sock.settimeout(_remaining_s(deadline) / (len(found) - tried))  # save time for the rest
+                sock.settimeout(_remaining_s(deadline) / (len(addresses) - tried))  # save time for the rest
                 sock.connect(address)
-                sock.settimeout(_remaining_s(deadline))
                 return sock.dup()
         except OSError as error:
             failure = error
     raise failure
 
 
-@contextmanager
-def _enforce_deadline(sock: socket.socket, deadline: float) -> Iterator[None]:
-    """Shut the socket at the deadline. Its own timeout restarts with each byte, so a trickle evades it."""
-    with sock.dup() as handle:  # TLS takes the original over
+class _Bounded(io.RawIOBase):
+    """A socket for `http.client`, with one deadline. A plain timeout restarts with each byte of a trickle."""
 
-        def cut() -> None:
-            with suppress(OSError):
-                handle.shutdown(socket.SHUT_RDWR)
+    def __init__(self, sock: socket.socket, deadline: float) -> None:
+        self._sock, self._deadline = sock, deadline
 
-        timer = threading.Timer(_remaining_s(deadline), cut)
-        timer.start()
-        try:
-            yield
-        finally:
-            timer.cancel()
-            timer.join()
+    def sendall(self, data: bytes) -> None:
+        self._sock.settimeout(_remaining_s(self._deadline))
+        self._sock.sendall(data)
+
+    def makefile(self, _mode: str) -> io.BufferedReader:
+        return io.BufferedReader(_Bounded(self._sock, self._deadline))
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        self._sock.settimeout(_remaining_s(self._deadline))
+        return self._sock.recv_into(buffer)
 
 
 def _exchange(
-    sock: socket.socket,
+    sock: _Bounded,
     target: Target,
     method: str,
     headers: Mapping[str, str],
     body: bytes | None,
     most_bytes: int,
 ) -> Response:
-    with closing(HTTPConnection(target.host, target.port)) as connection:
-        if target.secure:
-            tls = _tls(ssl.get_default_verify_paths(), time.monotonic() // TLS_CONTEXT_TTL_S)
-            sock = tls.wrap_socket(sock, server_hostname=target.host.rstrip("."))
-        connection.sock = sock
-        connection.request(method, target.path, body, {"Host": target.authority, **headers})
-        with connection.getresponse() as response:
-            return Response(
-                response.status, response.headers, response.read(most_bytes) if most_bytes else b""
-            )
+    connection = HTTPConnection(target.host, target.port)
+    connection.sock = sock
+    connection.request(method, target.path, body, {"Host": target.authority, **headers})
+    with connection.getresponse() as response:
+        return Response(response.status, response.headers, response.read(most_bytes) if most_bytes else b"")
 
 
 @lru_cache(maxsize=1)
