@@ -28,6 +28,7 @@ from fitcheck.server.apps.checks.models import Check, Kind, Outcome, Status
 from fitcheck.server.apps.checks.sent_logs import take_logs
 from fitcheck.server.apps.checks.uploads import read_upload
 from fitcheck.server.apps.fleets.models import Fleet
+from fitcheck.server.jobs import sql
 
 
 @extend_schema_field({"type": "array", "items": {"type": "number", "minimum": 0}})
@@ -164,7 +165,7 @@ class Checks(ListView):
         driver = named_driver(self.fleet, fields["driver"])
         take_logs(driver, fields)
         check, upload = intake.prepare(driver, submission)
-        return once(request, lambda: Response(check_json(intake.store(check, upload)), 202))
+        return once(request, lambda: _accepted(intake.store(check, upload)))
 
 
 class OneCheck(ApiView):
@@ -173,6 +174,11 @@ class OneCheck(ApiView):
     @extend_schema(operation_id="get_check", summary="Read a check and its verdict")
     def get(self, request: Request, check: UUID) -> Response:
         return Response(check_json(get_object_or_404(_checks(self.fleet), pk=check)))
+
+
+def _accepted(check: Check) -> Response:
+    sql.lacks(check, "verdict", "late_conflict")
+    return Response(check_json(check), 202)
 
 
 def _checks(fleet: Fleet, *, by_index: bool = True) -> QuerySet[Check]:

@@ -9,7 +9,7 @@ from fitcheck.server.api.decisions import DecisionSerializer
 from fitcheck.server.api.drive_serializers import EpisodeSerializer
 from fitcheck.server.api.readiness import ReadinessSerializer
 from fitcheck.server.api.views import cached_serializer
-from fitcheck.server.apps.checks.models import Check, Decision, Readiness
+from fitcheck.server.apps.checks.models import Check, Decision, Readiness, State
 from fitcheck.server.apps.checks.signals import check_finished, decision_recorded, readiness_changed
 from fitcheck.server.apps.drives.episodes import episode_found
 from fitcheck.server.apps.drives.models import Episode
@@ -47,5 +47,7 @@ def publish_readiness(rows: list[Readiness], **_: Any) -> None:
                 data=shown(row),
             )
             for row in rows
-        ]
+        ],
+        # The verdict follows at once, and must not have to wait for the sender's next turn.
+        urgent=any(row.state != State.PENDING for row in rows),
     )

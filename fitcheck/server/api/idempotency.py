@@ -7,7 +7,7 @@ from typing import Any
 from uuid import UUID
 
 from django.core.files.uploadedfile import UploadedFile
-from django.db import IntegrityError, transaction
+from django.db import transaction
 from django.http import QueryDict
 from django.utils import timezone
 from rest_framework.request import Request
@@ -16,9 +16,16 @@ from rest_framework.response import Response
 from fitcheck.server.api.auth import key_of
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.idempotency.models import KEPT_FOR, IdempotentReply
+from fitcheck.server.jobs import sql
 
 HEADER = "Idempotency-Key"
 MAX_KEY_LENGTH = 255
+THE_KEY = 'fleet_id = %(fleet)s AND "key" = %(key)s'
+# A concurrent request with the same key waits on the unique index until the first commits.
+RESERVE = """INSERT INTO api_idempotentreply (fleet_id, "key", fingerprint, status, body, created_at)
+    VALUES (%(fleet)s, %(key)s, %(fingerprint)s, 0, '{}', %(now)s)
+    ON CONFLICT (fleet_id, "key") DO UPDATE SET fingerprint = excluded.fingerprint, created_at = %(now)s
+    WHERE api_idempotentreply.created_at < %(since)s"""
 
 
 def once(request: Request, write: Callable[[], Response]) -> Response:
@@ -29,35 +36,39 @@ def once(request: Request, write: Callable[[], Response]) -> Response:
             return write()
     fingerprint = _fingerprint(request)
     with transaction.atomic():
-        reply, new = _reserve(*identity, fingerprint)
-        if new:
-            response = write()
-            reply.status, reply.body = response.status_code, response.data
-            reply.save(update_fields=["status", "body"])
-            return response
-    return _replayed(reply, fingerprint)
+        if reply := _reserve(*identity, fingerprint):
+            return _replayed(reply, fingerprint)
+        response = write()
+        answer = f"UPDATE api_idempotentreply SET status = %(status)s, body = %(body)s WHERE {THE_KEY}"
+        sql.execute(
+            answer, status=response.status_code, body=response.data, fleet=identity[0], key=identity[1]
+        )
+        return response
 
 
 def replay(request: Request) -> Response | None:
     """The earlier answer to this request, for a view that has work to do before it calls `once`."""
     identity = _identity(request)
-    if identity is None:
-        return None
-    fleet_id, key = identity
-    kept = IdempotentReply.objects.filter(fleet=fleet_id, key=key, created_at__gte=timezone.now() - KEPT_FOR)
-    return _replayed(reply, _fingerprint(request)) if (reply := kept.first()) else None
+    reply = identity and _kept(*identity)
+    return _replayed(reply, _fingerprint(request)) if reply else None
 
 
-def _reserve(fleet_id: UUID, key: str, fingerprint: str) -> tuple[IdempotentReply, bool]:
-    """The key's row, and whether it is new. Nearly every key is, so that is tried first."""
-    replies, identity = IdempotentReply.objects, {"fleet_id": fleet_id, "key": key}
-    try:
-        # A concurrent request with the same key waits on the unique index until the first commits.
-        with transaction.atomic():
-            return replies.create(**identity, fingerprint=fingerprint), True
-    except IntegrityError:
-        replies.filter(**identity, created_at__lt=timezone.now() - KEPT_FOR).delete()
-        return replies.get_or_create(**identity, defaults={"fingerprint": fingerprint})
+def _kept(fleet_id: UUID, key: str) -> IdempotentReply | None:
+    source = f"FROM api_idempotentreply WHERE {THE_KEY} AND created_at >= %(since)s"
+    found = sql.select((IdempotentReply,), source, fleet=fleet_id, key=key, since=timezone.now() - KEPT_FOR)
+    return next(iter(found), None)
+
+
+def _reserve(fleet_id: UUID, key: str, fingerprint: str) -> IdempotentReply | None:
+    """Take the key if it is new or has expired. Otherwise give the reply that holds it."""
+    while True:  # again only if that reply expires, or is erased, between the two statements
+        now = timezone.now()
+        if sql.execute(
+            RESERVE, fleet=fleet_id, key=key, fingerprint=fingerprint, now=now, since=now - KEPT_FOR
+        ):
+            return None
+        if reply := _kept(fleet_id, key):
+            return reply
 
 
 def _identity(request: Request) -> tuple[UUID, str] | None:

@@ -89,6 +89,11 @@ class Throttled:
         self._lock = threading.Lock()
         self._sent_s = float("-inf")  # in the future while a delayed message is waiting
 
+    @property
+    def is_waiting(self) -> bool:
+        """Whether a delayed message has yet to go, which makes another call needless."""
+        return time.monotonic() < self._sent_s
+
     def enqueue(self) -> None:
         transaction.on_commit(self._send_in_turn)
 

@@ -9,13 +9,14 @@ import logging
 import threading
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from datetime import timedelta
+from datetime import datetime, timedelta
 from typing import Any, Generic, TypeVar
 
 from django.db import connection, transaction
-from django.db.models import F, Model, Q, QuerySet
+from django.db.models import F, Model, QuerySet
 from django.utils import timezone
 
+from fitcheck.server.jobs import sql
 from fitcheck.server.jobs.broker import enqueue
 from fitcheck.server.jobs.outages import outage_behind, put_off_in_outage
 
@@ -43,9 +44,11 @@ class Queue(Generic[Row]):
 
     model: type[Row]
     task: str  # the Celery task that calls `run`
+    # An SQL condition on the table, which may use %(now)s: the rows with work, leased or not.
+    has_work: str
     lease = timedelta(seconds=20)  # with a sweep every 5 s, a job lost with its worker restarts within 30 s
     lease_field = "lease_until"
-    fleet_field = "fleet_id"
+    fleet_field = "fleet_id"  # or an SQL expression
     order_field: str  # within a fleet
     max_attempts: int | None = 3  # None for a table without an `attempts` column
     batch = 1  # jobs claimed together
@@ -54,22 +57,22 @@ class Queue(Generic[Row]):
     def __init__(self) -> None:
         self._last_fleet: Any = None  # only a hint for taking turns, so threads may race on it
 
-    def pending(self) -> QuerySet[Row]:
-        """The rows with work, leased or not. Join no table: PostgreSQL would not recheck it in a claim."""
-        raise NotImplementedError
-
     def loaded(self) -> QuerySet[Row]:
         """All rows, with what a worker needs of them."""
         return self.model._default_manager.all()
+
+    def load(self, keys: list[Any], lease_until: datetime) -> list[Row]:
+        """Those of the jobs that this claim has won."""
+        won = self.loaded().filter(pk__in=keys, **{self.lease_field: lease_until})
+        return list(won.order_by(self.order_field))
 
     def give_up(self, row: Row) -> None:
         """End a job that has used up its attempts. Called in a transaction, with the lease held."""
         raise NotImplementedError
 
-    def due(self) -> QuerySet[Row]:
-        return (
-            self._unleased().filter(attempts__lt=self.max_attempts) if self.max_attempts else self._unleased()
-        )
+    def due(self, most: int = SWEEP_BATCH) -> list[Any]:
+        """The keys of jobs that a worker could claim now."""
+        return self._keys(self._due, most)
 
     def run(self, work: Callable[[Row], object]) -> bool:
         """The body of a task: do one batch, and enqueue the task again if more is due. False if idle."""
@@ -80,12 +83,13 @@ class Queue(Generic[Row]):
             self.wake()
         return bool(rows)
 
-    def claim(self, **only: Any) -> list[Row]:
-        """Lease the next jobs, of those that match `only`. Fleets take turns, in the order of their ids."""
-        counted = {"attempts": F("attempts") + 1} if self.max_attempts else {}
-        while found := self._next(self.due().filter(**only)):
-            keys, self._last_fleet = [key for key, _fleet in found], found[-1][1]
-            if rows := self._take(self.due(), keys, **counted, **self.on_claim):
+    def claim(self, pk: Any = None) -> list[Row]:
+        """Lease the next jobs, or just this one. Fleets take turns, in the order of their ids."""
+        counted = "attempts = attempts + 1" if self.max_attempts else ""
+        if pk is not None:
+            return self._take(self._due, [pk], counted, **self.on_claim)
+        while keys := self._next():
+            if rows := self._take(self._due, keys, counted, **self.on_claim):
                 return rows
         return []
 
@@ -113,14 +117,14 @@ class Queue(Generic[Row]):
 
     def wake(self, most: int = 1) -> None:
         """Enqueue the task once for each job that is due, up to `most`."""
-        for _ in self.due().order_by().values_list("pk")[:most]:
+        for _ in self.due(most):
             enqueue(self.task)
 
     def sweep(self) -> None:
         """Give up on jobs that keep failing, and wake workers for those whose message or worker was lost."""
         if self.max_attempts:
-            spent = self._unleased().filter(attempts__gte=self.max_attempts).order_by()
-            for key in list(spent.values_list("pk", flat=True)[:SWEEP_BATCH]):
+            spent = f"{self._unleased} AND attempts >= {self.max_attempts}"
+            for key in self._keys(spent, SWEEP_BATCH):
                 # The lease is committed first, so that `give_up` can take its locks in the usual order.
                 for row in self._take(spent, [key]):
                     logger.error("Gave up on %s %s after its last attempt", row._meta.model_name, key)
@@ -130,24 +134,56 @@ class Queue(Generic[Row]):
 
     def expire_leases(self) -> None:
         """For a start-up that knows that the earlier workers are gone."""
-        self.pending().update(**{self.lease_field: timezone.now()})
+        statement = f"UPDATE {self._table} SET {self.lease_field} = %(now)s WHERE {self.has_work}"
+        sql.execute(statement, now=timezone.now())
 
-    def _unleased(self) -> QuerySet[Row]:
-        over = Q((f"{self.lease_field}__lte", timezone.now())) | Q((self.lease_field, None))
-        return self.pending().filter(over)
+    @property
+    def _table(self) -> str:
+        return self.model._meta.db_table
 
-    def _next(self, due: QuerySet[Row]) -> list[Any]:
-        line = due.order_by(self.fleet_field, self.order_field).values_list("pk", self.fleet_field)
-        later = (
-            line.filter(**{f"{self.fleet_field}__gt": self._last_fleet}) if self._last_fleet else line.none()
-        )
-        return list(later[: self.batch] or line[: self.batch])
+    @property
+    def _key(self) -> str:
+        return str(self.model._meta.pk.column)
 
-    def _take(self, rows: QuerySet[Row], keys: list[Any], **changes: Any) -> list[Row]:
-        lease = {self.lease_field: timezone.now() + self.lease}
-        if not rows.filter(pk__in=keys).update(**lease, **changes):
-            return []
-        return list(self.loaded().filter(pk__in=keys, **lease).order_by(self.order_field))
+    @property
+    def _unleased(self) -> str:
+        return f"{self.has_work} AND ({self.lease_field} <= %(now)s OR {self.lease_field} IS NULL)"
+
+    @property
+    def _due(self) -> str:
+        return f"{self._unleased} AND attempts < {self.max_attempts}" if self.max_attempts else self._unleased
+
+    def _keys(self, condition: str, most: int) -> list[Any]:
+        statement = f"SELECT {self._key} FROM {self._table} WHERE {condition} LIMIT %(most)s"
+        return [
+            self.model._meta.pk.to_python(key)
+            for (key,) in sql.rows(statement, most=most, now=timezone.now())
+        ]
+
+    def _next(self) -> list[Any]:
+        """From the fleets after the one that was served last, or else from the first ones."""
+        fleet = self.fleet_field
+        turns = [f"AND {fleet} > %(last)s", ""] if self._last_fleet else [""]
+        lines = [
+            f"""SELECT * FROM (
+                SELECT {self._key}, {fleet}, {turn} AS turn FROM {self._table} WHERE {self._due} {later}
+                ORDER BY {fleet}, {self.order_field} LIMIT {self.batch}) AS line"""
+            for turn, later in enumerate(turns)
+        ]
+        found = sql.rows(" UNION ALL ".join(lines), last=self._last_fleet, now=timezone.now())
+        first_turn = min((turn for _key, _fleet, turn in found), default=0)
+        found = [row for row in found if row[2] == first_turn]
+        if found:
+            self._last_fleet = max(fleet for _key, fleet, _turn in found)
+        return [key for key, _fleet, _turn in found]
+
+    def _take(self, condition: str, keys: list[Any], counted: str = "", **changes: Any) -> list[Row]:
+        now = timezone.now()
+        changes[self.lease_field] = now + self.lease
+        assignments = ", ".join(filter(None, [counted, *(f"{name} = %({name})s" for name in changes)]))
+        statement = f"UPDATE {self._table} SET {assignments} WHERE {self._key} IN (%(keys)s) AND {condition}"
+        taken = sql.execute(statement, keys=keys, now=now, **changes)
+        return self.load(keys, now + self.lease) if taken else []
 
     def _attempt(self, work: Callable[[Row], object], row: Row) -> None:
         name = str(row._meta.model_name)

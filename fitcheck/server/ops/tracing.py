@@ -10,12 +10,11 @@ from typing import Any
 
 from django.conf import settings
 from django.db import transaction
-from django.db.models.signals import post_save
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 
 from fitcheck.server.apps.checks.models import Check
-from fitcheck.server.apps.checks.signals import check_finished
+from fitcheck.server.apps.checks.signals import check_finished, check_stored
 from fitcheck.server.ops.logs import log_context
 from fitcheck.server.pages.middleware import View
 
@@ -64,13 +63,13 @@ def _log(message: str, **fields: object) -> None:
 
 
 def connect() -> None:
-    post_save.connect(_note_new_check, Check)
+    check_stored.connect(_note_new_check)
     check_finished.connect(_log_finished_check)
 
 
-def _note_new_check(instance: Check, created: bool, **_: Any) -> None:
-    if created and (ids := log_context.get()) is not None:
-        ids["check"] = str(instance.pk)
+def _note_new_check(check: Check, **_: Any) -> None:
+    if (ids := log_context.get()) is not None:
+        ids["check"] = str(check.pk)
 
 
 def _log_finished_check(check: Check, **_: Any) -> None:

@@ -23,13 +23,11 @@ BACK_OFF = tuple(timedelta(minutes=minutes) for minutes in (3, 5, 15, 30, 60, 12
 class AlertQueue(Queue[Alert]):
     model = Alert
     task = "send_alerts"
+    has_work = "due_at IS NOT NULL"
     lease = timedelta(minutes=3)  # outlasts a slow mail server
     lease_field = order_field = "due_at"
-    fleet_field = "user__fleet_id"
+    fleet_field = "(SELECT fleet_id FROM fleets_user WHERE id = user_id)"
     max_attempts = len(BACK_OFF) + 1
-
-    def pending(self) -> QuerySet[Alert]:
-        return Alert.objects.filter(due_at__isnull=False)
 
     def loaded(self) -> QuerySet[Alert]:
         return Alert.objects.select_related("user", "duty_check__driver__depot")

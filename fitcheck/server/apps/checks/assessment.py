@@ -14,6 +14,7 @@ from fitcheck.server.apps.checks.models import Check, Status, Verdict
 from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.checks.reuse import note_reuse
 from fitcheck.server.apps.checks.signals import check_finished
+from fitcheck.server.jobs import sql
 from fitcheck.sleepiness import Assessment, Context, Policy, assess, judge
 from fitcheck.sleepiness.assessment import RULES_VERSION
 
@@ -32,10 +33,9 @@ def assess_check(check: Check) -> None:
     with transaction.atomic():
         # A slow worker can outlive its lease. Whoever finishes first writes the one verdict.
         drivers = readiness.lock(check.driver_id)
-        finished = {"measurements": check.measurements, "fingerprint": check.fingerprint, "lease_until": None}
-        if queue.pending().filter(pk=check.pk).update(status=Status.DONE, **finished):
+        if _mark_done(check):
             [check.driver] = drivers
-            Verdict.objects.create(
+            check.verdict = Verdict(
                 duty_check=check,
                 created_at=timezone.now(),
                 outcome=result["verdict"],
@@ -45,13 +45,22 @@ def assess_check(check: Check) -> None:
                 model_version=model.version,
                 valid_until=min(check.at, check.received_at) + timedelta(hours=policy.valid_hours),
             )
+            sql.insert([check.verdict])
             check.status = Status.DONE
+            sql.lacks(check, "late_conflict")
             if changed_duties(check, check.driver) is not None:  # while it waited
                 review_check(check, check.driver)
             check_finished.send(Check, check=check)
-            readiness.refresh(check.driver_id)
+            readiness.refresh_locked(drivers)
     if check.large:  # the driver's next check may have been waiting for this one
         queue.small.wake()
+
+
+def _mark_done(check: Check) -> int:
+    statement = """UPDATE checks_check
+        SET status = 'done', measurements = %(measurements)s, fingerprint = %(fingerprint)s,
+        lease_until = NULL WHERE id = %(id)s AND lease_until IS NOT NULL"""
+    return sql.execute(statement, id=check.pk, measurements=check.measurements, fingerprint=check.fingerprint)
 
 
 def reproduce(verdict: Verdict) -> Assessment:

@@ -1,31 +1,38 @@
 """What a driver's baselines are drawn from, and the changes that a person can make to that."""
 
 from datetime import datetime
+from functools import partial
+from uuid import UUID
 
 from django.db import transaction
 
 from fitcheck.server.apps.audit.log import Act, record
-from fitcheck.server.apps.checks.models import BaselineAction, BaselineChange, Check, Status
+from fitcheck.server.apps.checks.models import BaselineAction
 from fitcheck.server.apps.fleets.models import Driver, User
+from fitcheck.server.jobs import sql
 from fitcheck.sleepiness import ENROLMENT_LIMIT, HISTORY_LIMIT, Case, Policy
 
 
 def history(case: Case, policy: Policy) -> list[Case]:
     """As many of the driver's earlier checks as can matter."""
-    earlier = Check.objects.filter(driver_id=case.driver, status=Status.DONE, at__lt=case.at)
-    rows = earlier.values_list("inputs", "measurements")
-    found = list(rows[:HISTORY_LIMIT])
-    if policy.baseline_kind == "fixed" and len(found) == HISTORY_LIMIT:
-        enrolment = rows.filter(at__gte=case.baseline_since) if case.baseline_since else rows
-        found += enrolment.reverse()[:ENROLMENT_LIMIT]  # any overlap counts once
-    return [Case.restore(*row) for row in found]
+    earlier = """SELECT inputs, measurements FROM checks_check
+        WHERE driver_id = %(driver)s AND status = 'done' AND at < %(at)s"""
+    read = partial(sql.rows, driver=UUID(case.driver), at=case.at, since=case.baseline_since)
+    found = read(f"{earlier} ORDER BY at DESC, received_at DESC LIMIT {HISTORY_LIMIT}")
+    if policy.baseline_kind == "fixed" and len(found) == HISTORY_LIMIT:  # any overlap counts once
+        since = "AND at >= %(since)s" if case.baseline_since else ""
+        found += read(f"{earlier} {since} ORDER BY at, received_at LIMIT {ENROLMENT_LIMIT}")
+    return [
+        Case.restore(sql.parse_json(inputs), measured and sql.parse_json(measured))
+        for inputs, measured in found
+    ]
 
 
 def last_reset(driver: Driver, before: datetime) -> datetime | None:
-    resets = BaselineChange.objects.filter(
-        driver=driver.pk, action=BaselineAction.RESET, created_at__lte=before
-    )
-    return resets.values_list("created_at", flat=True).first()
+    statement = """SELECT created_at FROM checks_baselinechange
+        WHERE driver_id = %(driver)s AND action = %(action)s AND created_at <= %(before)s"""
+    found = sql.rows(statement, driver=driver.pk, action=BaselineAction.RESET.value, before=before)
+    return max((at for (at,) in found), default=None)
 
 
 @transaction.atomic

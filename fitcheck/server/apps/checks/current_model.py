@@ -4,6 +4,7 @@ from functools import lru_cache
 
 from fitcheck.server.apps.checks.models import StoredModel
 from fitcheck.server.apps.fleets.models import Fleet
+from fitcheck.server.jobs import sql
 from fitcheck.sleepiness import Model, shipped_model
 
 
@@ -18,5 +19,5 @@ def stored_model(version: str) -> Model:
 
 
 def keep(model: Model) -> None:
-    if not StoredModel.objects.filter(version=model.version).exists():
+    if not sql.rows("SELECT 1 FROM checks_storedmodel WHERE version = %(version)s", version=model.version):
         StoredModel.objects.get_or_create(version=model.version, defaults={"parameters": model.to_json})

@@ -17,8 +17,10 @@ from fitcheck.server.apps.checks.logged import duties_before, tracker_before
 from fitcheck.server.apps.checks.models import Check, Kind, Upload
 from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.checks.schedule import planned_end
+from fitcheck.server.apps.checks.signals import check_stored
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Driver, Tablet
+from fitcheck.server.jobs import sql
 from fitcheck.server.jobs.broker import enqueue
 from fitcheck.sleepiness import Case, CaseError
 from fitcheck.sleepiness.times import local
@@ -77,10 +79,11 @@ def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | Non
 @transaction.atomic(savepoint=False)
 def store(check: Check, upload: Upload | None, *, wake: bool = True) -> Check:
     check.lease_until = timezone.now()
-    check.save(force_insert=True)
+    sql.insert([check])
+    check_stored.send(Check, check=check)
     if upload:
         upload.duty_check = check
-        uploads.insert(upload)
+        sql.insert([upload])
     readiness.refresh(check.driver_id)
     if wake:
         enqueue(queue.of(check).task)

@@ -1,12 +1,10 @@
 """Reading what duty logs and trackers hold about a driver."""
 
+from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
-from typing import Any
 
-from django.db.models import QuerySet
-
-from fitcheck.server.apps.checks.models import Duty, TrackerPeriod
 from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.jobs import sql
 from fitcheck.sleepiness.sleeps import Span, merged, within
 from fitcheck.sleepiness.times import local
 from fitcheck.sleepiness.tracker import Tracker
@@ -15,18 +13,26 @@ IN_A_CASE = timedelta(hours=60)  # the rules reach back 48 h, to a night that be
 
 
 def duties_before(driver: Driver, at: datetime) -> tuple[Span, ...]:
-    return _spans(Duty.objects.filter(driver=driver.pk), driver, at)
+    statement = """SELECT start, "end" FROM checks_duty
+        WHERE driver_id = %(driver)s AND "end" > %(since)s AND start < %(at)s"""
+    return _spans(sql.rows(statement, driver=driver.pk, since=_since(at), at=at), driver, at)
 
 
 def tracker_before(driver: Driver, at: datetime) -> Tracker | None:
-    periods = TrackerPeriod.objects.filter(driver=driver.pk, end__gt=at - IN_A_CASE)
-    if driver.tracker_declined_at or not periods.exists():
+    statement = """SELECT start, "end", asleep FROM checks_trackerperiod
+        WHERE driver_id = %(driver)s AND "end" > %(since)s"""
+    periods = [] if driver.tracker_declined_at else sql.rows(statement, driver=driver.pk, since=_since(at))
+    if not periods:
         return None
-    return Tracker(*(_spans(periods.filter(asleep=asleep), driver, at) for asleep in (False, True)))
+    worn, sleeps = ([row[:2] for row in periods if row[2] == asleep] for asleep in (False, True))
+    return Tracker(_spans(worn, driver, at), _spans(sleeps, driver, at))
 
 
-def _spans(rows: QuerySet[Any], driver: Driver, at: datetime) -> tuple[Span, ...]:
-    until, zone = at.astimezone(UTC), driver.depot.zone
-    found = rows.filter(end__gt=until - IN_A_CASE, start__lt=until).values_list("start", "end")
-    spans = within(merged(Span(*row) for row in found), until - IN_A_CASE, until)
+def _since(at: datetime) -> datetime:
+    return at.astimezone(UTC) - IN_A_CASE
+
+
+def _spans(rows: Iterable[tuple[datetime, ...]], driver: Driver, at: datetime) -> tuple[Span, ...]:
+    zone = driver.depot.zone
+    spans = within(merged(Span(*row) for row in rows), _since(at), at.astimezone(UTC))
     return tuple(Span(local(span.start, zone), local(span.end, zone)) for span in spans)

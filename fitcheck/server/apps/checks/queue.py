@@ -1,11 +1,16 @@
 """Checks that wait for a verdict. Large recordings have their own queue, so that no other waits for them."""
 
-from django.db import transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from datetime import datetime
+from typing import Any
 
-from fitcheck.server.apps.checks.models import Check, Status
+from django.db import transaction
+from django.db.models import QuerySet
+
+from fitcheck.server.apps.checks.models import Check, Status, Upload
 from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.checks.signals import check_finished
+from fitcheck.server.apps.fleets.models import Fleet
+from fitcheck.server.jobs import sql
 from fitcheck.server.jobs.queue import Queue
 
 # Two minutes of every channel of a laboratory amplifier, as text, are about 5 MB and compress to 1.5.
@@ -24,17 +29,19 @@ class CheckQueue(Queue[Check]):
     order_field = "received_at"
     on_claim = {"status": Status.RUNNING}
 
-    def __init__(self, task: str, size: Q) -> None:
+    def __init__(self, task: str, size: str) -> None:
         super().__init__()
-        self.task, self._size = task, size
+        self.task = task
+        # A driver's checks go in time order, so the baseline does not depend on which worker is first.
+        self.has_work = f"""lease_until IS NOT NULL AND {size} AND NOT EXISTS (
+            SELECT 1 FROM checks_check earlier WHERE earlier.driver_id = checks_check.driver_id
+            AND earlier.at < checks_check.at AND earlier.lease_until IS NOT NULL)"""
 
-    def pending(self) -> QuerySet[Check]:
-        """A driver's checks go in time order, so the baseline does not depend on which worker is first."""
-        earlier = pending().filter(driver=OuterRef("driver"), at__lt=OuterRef("at"))
-        return pending().filter(self._size, ~Exists(earlier))
-
-    def loaded(self) -> QuerySet[Check]:
-        return Check.objects.select_related("fleet", "upload")
+    def load(self, keys: list[Any], lease_until: datetime) -> list[Check]:
+        source = """FROM checks_check JOIN fleets_fleet ON fleets_fleet.id = fleet_id
+            LEFT JOIN checks_upload ON duty_check_id = checks_check.id
+            WHERE checks_check.id IN (%(keys)s) AND lease_until = %(lease_until)s"""
+        return sql.select((Check, Fleet, Upload), source, keys=keys, lease_until=lease_until)
 
     def give_up(self, row: Check) -> None:
         self.fail(row, GAVE_UP)
@@ -47,8 +54,8 @@ class CheckQueue(Queue[Check]):
         readiness.refresh(check.driver_id)
 
 
-small = CheckQueue("assess_check", Q(large=None))
-large = CheckQueue("assess_large_check", Q(large=True))
+small = CheckQueue("assess_check", "large IS NULL")
+large = CheckQueue("assess_large_check", "large")
 
 
 def of(check: Check) -> CheckQueue:

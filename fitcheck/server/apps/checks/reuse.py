@@ -4,11 +4,17 @@ import hashlib
 import json
 from datetime import timedelta
 
-from django.db.models import Q
-
-from fitcheck.server.apps.checks.models import Check, Outcome, Status
+from fitcheck.server.apps.checks.models import Check
+from fitcheck.server.jobs import sql
 
 RETRY_WITHIN = timedelta(minutes=30)  # ample for a second reaction test
+# When only the reaction test could not be measured, the tablet sends the same recording with the retry.
+# The CASE keeps the database from searching by the fleet's index.
+TWINS = """SELECT 1 FROM checks_check WHERE fingerprint IN (%(fingerprints)s) AND id <> %(check)s
+    AND CASE WHEN fleet_id = %(fleet)s THEN status = 'done' OR received_at < %(received_at)s END
+    AND NOT (driver_id = %(driver)s AND at >= %(retry_from)s AND EXISTS (
+        SELECT 1 FROM checks_verdict WHERE duty_check_id = id AND outcome = 'inconclusive'))
+    LIMIT 1"""
 
 
 def fingerprint(data: bytes) -> int:
@@ -26,12 +32,14 @@ def note_reuse(check: Check) -> None:
         check.fingerprint = None
         return
     check.fingerprint = fingerprint(json.dumps(measured["hrv"], sort_keys=True).encode())
-    twins = Check.objects.filter(fingerprint__in=[of_bytes, check.fingerprint]).exclude(pk=check.pk)
-    # When only the reaction test could not be measured, the tablet sends the same recording with the retry.
-    twins = twins.exclude(
-        driver=check.driver_id, verdict__outcome=Outcome.INCONCLUSIVE, at__gte=check.at - RETRY_WITHIN
+    twins = sql.rows(
+        TWINS,
+        fingerprints=[of_bytes, check.fingerprint],
+        check=check.pk,
+        received_at=check.received_at,
+        driver=check.driver_id,
+        retry_from=check.at - RETRY_WITHIN,
+        fleet=check.fleet_id,
     )
-    earlier = twins.filter(Q(status=Status.DONE) | Q(received_at__lt=check.received_at)).order_by()
-    # The fleet is compared here, or SQLite would search by the fleet's index.
-    if check.fleet_id in earlier.values_list("fleet", flat=True).distinct():
+    if twins:
         measured["reused"] = True

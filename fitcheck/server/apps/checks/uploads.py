@@ -1,15 +1,13 @@
-"""Accepting a recording's bytes, for a check or a drive, and writing them to the database."""
+"""Accepting a recording's bytes, for a check or a drive."""
 
 from typing import TypeVar
 
-import psycopg
 from django.core.files.uploadedfile import UploadedFile
-from django.db import connection
 from django.utils.translation import gettext as _
 from isal import isal_zlib
 
 from fitcheck.recordings import MAX_BYTES, Hints
-from fitcheck.server.apps.checks.models import StoredRecording, Upload
+from fitcheck.server.apps.checks.models import StoredRecording
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Fleet
 
@@ -39,18 +37,3 @@ def pack(model: type[Stored], fleet: Fleet, data: bytes, hints: Hints) -> Stored
     return model(
         deflated=deflated, rate_hz=hints.rate_hz, signal=hints.signal or "", channel=hints.channel or ""
     )
-
-
-def insert(upload: Upload) -> None:
-    """Call it in the transaction that has stored the check."""
-    if connection.vendor != "postgresql":
-        upload.save(force_insert=True)
-        return
-    # Django would spell the bytes out in the SQL, as hexadecimal text for the server to parse.
-    fields, quote = Upload._meta.concrete_fields, connection.ops.quote_name
-    columns, places = ", ".join(quote(str(field.column)) for field in fields), ", ".join(["%s"] * len(fields))
-    with connection.wrap_database_errors, psycopg.Cursor(connection.connection) as cursor:
-        cursor.execute(
-            f"INSERT INTO {quote(Upload._meta.db_table)} ({columns}) VALUES ({places})",
-            [getattr(upload, field.attname) for field in fields],
-        )

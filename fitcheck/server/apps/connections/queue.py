@@ -3,7 +3,6 @@
 from datetime import timedelta
 from typing import Any, TypeVar
 
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from fitcheck.server.apps.connections.models import Connection, Job, Revocation, TrackerLink
@@ -17,6 +16,7 @@ RENEW_WITH = timedelta(seconds=45)  # left of the lease: enough for a wait and a
 
 
 class Syncs(Queue[Row]):
+    has_work = "due_at <= %(now)s"
     lease = timedelta(seconds=60)
     order_field = "due_at"
     max_attempts = None
@@ -24,9 +24,6 @@ class Syncs(Queue[Row]):
     def __init__(self, model: type[Row], task: str, fleet_field: str, deadline_s: float) -> None:
         super().__init__()
         self.model, self.task, self.fleet_field, self.deadline_s = model, task, fleet_field, deadline_s
-
-    def pending(self) -> QuerySet[Row]:
-        return self.model._default_manager.filter(due_at__lte=timezone.now())
 
     def http(self, row: Row) -> Http:
         return Http(self.deadline_s, lambda: self.keep(row))

@@ -8,7 +8,7 @@ from datetime import timedelta
 from typing import Any
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
+from django.db.models import QuerySet
 from django.utils import timezone
 
 from fitcheck.server.apps.drives import episodes
@@ -18,7 +18,7 @@ from fitcheck.server.jobs.queue import Queue
 
 SILENCE = timedelta(hours=2)  # longer than a meal break, or a stretch of road without coverage
 GAVE_UP = "The drive could not be analysed after several tries. Its data is kept; tell an admin."
-HAS_PROGRESS = Exists(Progress.objects.filter(drive=OuterRef("pk")))
+HAS_PROGRESS = "EXISTS (SELECT 1 FROM drives_progress WHERE drive_id = drives_drive.id)"
 
 
 class DriveQueue(Queue[Drive]):
@@ -34,10 +34,8 @@ class DriveQueue(Queue[Drive]):
 
 class LiveQueue(DriveQueue):
     task = "watch_drives"
+    has_work = f"due_at <= %(now)s AND {HAS_PROGRESS}"
     batch = 25
-
-    def pending(self) -> QuerySet[Drive]:
-        return Drive.objects.filter(HAS_PROGRESS, due_at__lte=timezone.now())
 
     def give_up(self, row: Drive) -> None:
         self.start_again(row)
@@ -52,9 +50,7 @@ class LiveQueue(DriveQueue):
 
 class WholeQueue(DriveQueue):
     task = "analyse_drive"
-
-    def pending(self) -> QuerySet[Drive]:
-        return Drive.objects.filter(~HAS_PROGRESS, due_at__lte=timezone.now())
+    has_work = f"due_at <= %(now)s AND NOT {HAS_PROGRESS}"
 
     def give_up(self, row: Drive) -> None:
         self.fail(row, GAVE_UP)

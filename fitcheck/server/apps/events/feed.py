@@ -10,11 +10,11 @@ from typing import Any
 from uuid import UUID
 
 from django.db import transaction
-from django.db.models import Exists, OuterRef, QuerySet
 
 from fitcheck.server.apps.checks.models import Check
 from fitcheck.server.apps.events.models import Delivery, Endpoint, Event, EventType, Feed
-from fitcheck.server.apps.fleets.models import Driver, Fleet
+from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.jobs import sql
 from fitcheck.server.jobs.broker import Throttled
 
 BATCH = 200  # events numbered in one transaction, which on SQLite holds the only write lock
@@ -24,24 +24,27 @@ _sender = Throttled("send_webhooks", every_s=0.5)  # in a rush, events are then 
 
 def publish(kind: EventType, driver: Driver, data: Mapping[str, Any], check: Check | None = None) -> Event:
     """Call it in the transaction of the change. `data` must hold no physiology."""
-    event = Event.objects.create(
-        fleet_id=driver.fleet_id, driver=driver, duty_check=check, type=kind, data=data
-    )
-    wake_sender(driver.fleet_id)
+    event = Event(fleet_id=driver.fleet_id, driver=driver, duty_check=check, type=kind, data=data)
+    publish_many([event])
     return event
 
 
-def publish_many(events: Sequence[Event]) -> None:
-    """As `publish`, in one statement."""
-    Event.objects.bulk_create(events)
-    for fleet_id in {event.fleet_id for event in events}:
+def publish_many(events: Sequence[Event], *, urgent: bool = True) -> None:
+    """Events that are not urgent go out with the next that is, or on the sender's timer."""
+    sql.insert(events)
+    for fleet_id in {event.fleet_id for event in events if urgent}:
         wake_sender(fleet_id)
 
 
 def wake_sender(fleet_id: UUID) -> None:
     """Enqueue the webhook sender after the commit, so that the query does not hold SQLite's write lock."""
-    endpoints = Endpoint.objects.filter(fleet=fleet_id)
-    transaction.on_commit(lambda: _sender.enqueue() if endpoints.exists() else None, robust=True)
+
+    def wake() -> None:
+        has_webhook = "SELECT 1 FROM events_endpoint WHERE fleet_id = %(fleet)s LIMIT 1"
+        if not _sender.is_waiting and sql.rows(has_webhook, fleet=fleet_id):
+            _sender.enqueue()
+
+    transaction.on_commit(wake, robust=True)
 
 
 def read(fleet_id: UUID, after: int, limit: int) -> list[Event]:
@@ -61,20 +64,17 @@ def lock(fleet_id: UUID) -> Feed:
 
 def number_some() -> bool:
     """Number one batch for each fleet, and enqueue the rest. False if no event was waiting."""
-    new = Event.objects.filter(fleet=OuterRef("pk"), number=None)  # by fleet, as the index is
-    counts = [_number_batch(pk) for pk in Fleet.objects.filter(Exists(new)).values_list("pk", flat=True)]
+    with_new = """SELECT id FROM fleets_fleet WHERE EXISTS (
+        SELECT 1 FROM events_event WHERE fleet_id = fleets_fleet.id AND number IS NULL)"""
+    counts = [_number_batch(sql.as_uuid(pk)) for (pk,) in sql.rows(with_new)]
     if BATCH in counts:
         _sender.enqueue()
     return bool(counts)
 
 
 def number_new(fleet_id: UUID) -> None:
-    while _unnumbered(fleet_id).exists() and _number_batch(fleet_id) == BATCH:
+    while Event.objects.filter(fleet=fleet_id, number=None).exists() and _number_batch(fleet_id) == BATCH:
         pass
-
-
-def _unnumbered(fleet_id: UUID) -> QuerySet[Event]:
-    return Event.objects.filter(fleet=fleet_id, number=None).order_by("created_at").defer("data")
 
 
 @transaction.atomic
@@ -82,15 +82,24 @@ def _number_batch(fleet_id: UUID) -> int:
     """Give committed events their numbers and, in the same transaction, their deliveries."""
     feed = lock(fleet_id)
     # An event that is locked is being erased.
-    events = list(_unnumbered(fleet_id).select_for_update(skip_locked=True)[:BATCH])
-    for event in events:
-        event.number = feed.last_number = feed.last_number + 1
-        event.save(update_fields=["number"])
-    feed.save()
-    Delivery.objects.bulk_create(
-        Delivery(endpoint=endpoint, event=event)
-        for endpoint in Endpoint.objects.filter(fleet=fleet_id, active=True)
-        for event in events
-        if event.type in endpoint.types and event.created_at >= endpoint.created_at
+    unnumbered = f"""SELECT id, type, created_at FROM events_event
+        WHERE fleet_id = %(fleet)s AND number IS NULL ORDER BY created_at
+        LIMIT {BATCH} {sql.locking("FOR UPDATE SKIP LOCKED")}"""
+    events = sql.rows(unnumbered, fleet=fleet_id)
+    for event_id, _kind, _at in events:
+        feed.last_number += 1
+        numbering = "UPDATE events_event SET number = %(number)s WHERE id = %(id)s"
+        sql.execute(numbering, number=feed.last_number, id=event_id)
+    sql.insert([feed], replace=True)
+    active = sql.select(
+        (Endpoint,), "FROM events_endpoint WHERE fleet_id = %(fleet)s AND active", fleet=fleet_id
+    )
+    sql.insert(
+        [
+            Delivery(endpoint=endpoint, event_id=event_id)
+            for endpoint in active
+            for event_id, kind, at in events
+            if kind in endpoint.types and at >= endpoint.created_at
+        ]
     )
     return len(events)

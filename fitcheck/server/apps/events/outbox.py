@@ -2,18 +2,20 @@
 
 import logging
 import time
-from datetime import datetime, timedelta
+from datetime import timedelta
 from http import HTTPStatus
 
-from django.db import connection, transaction
-from django.db.models import Exists, OuterRef, Q, QuerySet
+from django.db import transaction
 from django.utils import timezone
 from rest_framework.renderers import JSONRenderer
 
 from fitcheck.server.apps.events import endpoints, feed, targets, transport
-from fitcheck.server.apps.events.models import Attempt, Delivery, Endpoint
+from fitcheck.server.apps.events.models import Attempt, Delivery, Endpoint, Event
 from fitcheck.server.apps.events.serializers import EventSerializer
 from fitcheck.server.apps.events.signing import signed_headers
+from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.jobs import pooling, sql
+from fitcheck.server.jobs.broker import enqueue
 from fitcheck.server.jobs.queue import Queue
 
 logger = logging.getLogger(__name__)
@@ -28,6 +30,7 @@ BACK_OFF = (
 BATCH = 20
 BATCH_S = 0.5
 HEADERS = {"Content-Type": "application/json", "User-Agent": "FitCheck", "Connection": "close"}
+IS_DUE = "due_at <= %(now)s AND (events_endpoint.active OR event_id IS NULL)"  # a paused one gets tests
 SERIALIZER = EventSerializer()  # shared, since building its fields costs more than using them
 
 
@@ -36,12 +39,10 @@ class EndpointQueue(Queue[Endpoint]):
 
     model = Endpoint
     task = "send_webhooks"
+    has_work = f"EXISTS (SELECT 1 FROM events_delivery WHERE endpoint_id = events_endpoint.id AND {IS_DUE})"
     lease = timedelta(seconds=3 * transport.DEADLINE_S)  # room for a slow name server and a busy database
     lease_field = order_field = "busy_until"
     max_attempts = None  # each delivery counts its own
-
-    def pending(self) -> QuerySet[Endpoint]:
-        return Endpoint.objects.filter(Exists(_due(timezone.now()).filter(endpoint=OuterRef("pk"))))
 
 
 queue = EndpointQueue()
@@ -50,19 +51,25 @@ queue = EndpointQueue()
 def send_next() -> bool:
     """Make deliveries of new events, and post one batch to one endpoint. False if there was none."""
     if feed.number_some():
-        queue.wake(endpoints.MAX_ENDPOINTS)  # other workers take the other endpoints meanwhile
+        for _ in queue.due(endpoints.MAX_ENDPOINTS)[1:]:  # other workers take the other endpoints meanwhile
+            enqueue(queue.task)
     return queue.run(_send)
-
-
-def _due(now: datetime) -> QuerySet[Delivery]:
-    return Delivery.objects.filter(Q(endpoint__active=True) | Q(event=None), due_at__lte=now)
 
 
 @transaction.atomic
 def _begin_attempts(endpoint: Endpoint) -> list[Attempt]:
     """A delivery stays due until its result is written, so a worker that dies costs only the lease."""
-    due = _due(timezone.now()).filter(endpoint=endpoint).select_for_update(of=["self"], skip_locked=True)
-    deliveries = due.select_related("event__driver").order_by("due_at")[:BATCH]
+    source = f"""FROM events_delivery JOIN events_endpoint ON events_endpoint.id = endpoint_id
+        LEFT JOIN events_event ON events_event.id = event_id WHERE endpoint_id = %(endpoint)s AND {IS_DUE}
+        ORDER BY due_at LIMIT {BATCH} {sql.locking("FOR UPDATE OF events_delivery SKIP LOCKED")}"""
+    deliveries = sql.select((Delivery, Event), source, endpoint=endpoint.pk, now=timezone.now())
+    events = [delivery.event for delivery in deliveries if delivery.event]
+    ids = list({event.driver_id for event in events})
+    drivers = {
+        each.pk: each for each in sql.select((Driver,), "FROM fleets_driver WHERE id IN (%(ids)s)", ids=ids)
+    }
+    for event in events:
+        event.driver = drivers[event.driver_id]
     return Attempt.objects.bulk_create(Attempt(delivery=delivery) for delivery in deliveries)
 
 
@@ -70,8 +77,7 @@ def _send(endpoint: Endpoint) -> None:
     attempts = _begin_attempts(endpoint)
     target = targets.parse(endpoint.url)
     secrets = [secret.value for secret in endpoints.live_secrets(endpoint)]
-    if not connection.in_atomic_block:
-        connection.close()  # many slow receivers must not use up the database's connections
+    pooling.release()  # many slow receivers must not use up the database's connections
     made, until_s = [], time.monotonic() + BATCH_S
     for attempt in attempts:
         message = attempt.delivery.message
@@ -95,13 +101,15 @@ def _send(endpoint: Endpoint) -> None:
 def _record(attempt: Attempt, reply: transport.Reply, duration_ms: int) -> None:
     """By UPDATE alone, since any of these rows may have been deleted meanwhile."""
     delivery, now = attempt.delivery, timezone.now()
-    Attempt.objects.filter(pk=attempt.pk).update(
-        http_status=reply.http_status, error=reply.error, duration_ms=duration_ms
-    )
-    row = Delivery.objects.filter(pk=delivery.pk, delivered_at=None)
+    ended = """UPDATE events_attempt SET http_status = %(status)s, error = %(error)s, duration_ms = %(ms)s
+        WHERE id = %(id)s"""
+    sql.execute(ended, id=attempt.pk, status=reply.http_status, error=reply.error, ms=duration_ms)
     if not reply.error:
-        row.update(due_at=None, delivered_at=now)
+        delivered = """UPDATE events_delivery SET due_at = NULL, delivered_at = %(now)s
+            WHERE id = %(id)s AND delivered_at IS NULL"""
+        sql.execute(delivered, id=delivery.pk, now=now)
         return
+    row = Delivery.objects.filter(pk=delivery.pk, delivered_at=None)
     failures = delivery.attempts.exclude(error="").count()
     if not delivery.event:  # whoever asked for a test is waiting to see how it went
         row.update(due_at=None)

@@ -8,6 +8,7 @@ from datetime import timedelta
 from django.utils import timezone
 
 from fitcheck.server.apps.fleets.models import ApiKey, Fleet
+from fitcheck.server.jobs import sql
 from fitcheck.server.jobs.outages import put_off_in_outage
 
 PREFIX = "fitcheck_"  # lets secret scanners, and people, tell what a leaked string is
@@ -27,7 +28,9 @@ def issue_key(fleet: Fleet, name: str, scopes: Iterable[str] = ("read", "write")
 
 
 def use_key(secret: str) -> ApiKey | None:
-    key = ApiKey.objects.select_related("fleet").filter(digest=digest(secret), revoked_at=None).first()
+    source = """FROM fleets_apikey JOIN fleets_fleet ON fleets_fleet.id = fleet_id
+        WHERE digest = %(digest)s AND revoked_at IS NULL"""
+    key: ApiKey | None = next(iter(sql.select((ApiKey, Fleet), source, digest=digest(secret))), None)
     now = timezone.now()
     if key and (key.last_used_at is None or now - key.last_used_at > LAST_USE_STEP):
         with put_off_in_outage("noting the use of a key"):  # dispatch can still read from a full disk

@@ -1,4 +1,6 @@
+import json
 import uuid
+from functools import lru_cache
 from zoneinfo import ZoneInfo, available_timezones
 
 from django.conf import settings
@@ -48,7 +50,12 @@ class Fleet(models.Model):
 
     @property
     def policy(self) -> Policy:
-        return Policy.from_json(self.policy_settings)
+        return _parsed_policy(json.dumps(self.policy_settings))
+
+
+@lru_cache(maxsize=256)
+def _parsed_policy(settings_json: str) -> Policy:
+    return Policy.from_json(json.loads(settings_json))
 
 
 class Depot(models.Model):

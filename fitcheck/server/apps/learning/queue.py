@@ -3,7 +3,6 @@
 from datetime import timedelta
 
 from django.db import transaction
-from django.db.models import QuerySet
 from django.utils import timezone
 
 from fitcheck.server.apps.audit.log import Act, record
@@ -21,12 +20,10 @@ GAVE_UP = "The run was cut short three times. See that the worker has enough mem
 class RunQueue(Queue[Run]):
     model = Run
     task = "train_models"
+    has_work = "lease_until IS NOT NULL"
     lease = timedelta(seconds=60)
     order_field = "created_at"
     on_claim = {"status": Status.RUNNING}
-
-    def pending(self) -> QuerySet[Run]:
-        return Run.objects.filter(lease_until__isnull=False)
 
     def give_up(self, row: Run) -> None:
         self.fail(row, GAVE_UP)
@@ -43,7 +40,7 @@ def start(admin: User) -> Run | None:
     """None if the fleet has a run under way."""
     fleet = admin.fleet
     lock_fleet(fleet)
-    if runs.pending().filter(fleet=fleet).exists():
+    if fleet.runs.filter(lease_until__isnull=False).exists():
         return None
     run = fleet.runs.create(lease_until=timezone.now())
     fleet.runs.filter(pk__in=list(fleet.runs.values_list("pk", flat=True)[RUNS_KEPT:])).delete()

@@ -121,8 +121,8 @@ def test_an_ordinary_check_does_not_queue_with_large_files(world, other_world):
     packed = random.Random(1).randbytes(3 * 2**20)
     large = [world.queued(world.add_driver("a"), b"800\n" * 3_000_000), world.queued(recording=packed)]
     ordinary = other_world.queued()
-    assert list(queue.small.due()) == [ordinary]
-    assert set(queue.large.due()) == set(large)
+    assert queue.small.due() == [ordinary.pk]
+    assert set(queue.large.due()) == {each.pk for each in large}
 
 
 def test_a_large_file_leaves_the_warm_reader_to_ordinary_checks(world, monkeypatch):
@@ -140,7 +140,7 @@ def test_a_file_that_hangs_its_reader_fails_alone(world, monkeypatch):
         patch.setattr(measuring, "SMALL_DEADLINE_S", 0.05)
         patch.setattr(measuring, "LARGE_DEADLINE_S", 0.05)
         assess_check(claim(bad))
-        assert list(queue.small.due()) == [good]
+        assert queue.small.due() == [good.pk]
         assert queue.large.run(assess_check)
     work()
     assert Check.objects.values_list("status", "failure").get(pk=bad.pk) == ("failed", measuring.TOO_SLOW)
@@ -153,7 +153,7 @@ def test_a_worker_that_is_stopping_hands_a_large_check_back_with_its_attempt(wor
     monkeypatch.setattr(processes, "HEARTBEAT_S", 0.01)
     monkeypatch.setattr(jobs, "stopping", threading.Event())
     assert queue.large.run(lambda claimed: jobs.stopping.set() or assess_check(claimed))
-    assert [(each, each.attempts) for each in queue.large.due()] == [(check, 0)]
+    assert (queue.large.due(), Check.objects.get().attempts) == ([check.pk], 0)
     assert not queue.large.run(assess_check)
 
 

@@ -57,7 +57,7 @@ class Readiness(models.Model):
 
     class Meta:
         indexes = [
-            models.Index(fields=["depot", "group", "rank"], name="readiness_on_board"),
+            models.Index(fields=["depot", "group", "rank", "lapses_at"], name="readiness_on_board"),
             models.Index(
                 fields=["lapses_at"], condition=models.Q(lapses_at__isnull=False), name="readiness_lapsing"
             ),

@@ -1,19 +1,20 @@
-"""Reading the facts about some drivers from the database, in at most four queries however many they are."""
+"""Reading the facts about some drivers from the database, in a few queries however many they are."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from datetime import datetime
-from typing import Any
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
 from uuid import UUID
 
 from django.db.models import OuterRef, Subquery
 
 from fitcheck.server.apps.checks.attempts import LONGEST_VALIDITY, holds_until
-from fitcheck.server.apps.checks.models import Check, Decision, Kind, Outcome, Shift
+from fitcheck.server.apps.checks.models import Check, Decision, Kind, LateConflict, Outcome, Verdict
 from fitcheck.server.apps.checks.readiness.facts import FLAGS, Attempt, PlannedShift
 from fitcheck.server.apps.checks.schedule import LONGEST_SHIFT
 from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.jobs import sql
 from fitcheck.sleepiness import Case, Context, assess, shipped_model
 from fitcheck.sleepiness.doubts import doubts, has_stale_recording
 
@@ -42,26 +43,68 @@ class History:
     abandoned: list[Attempt] = field(default_factory=list)  # with no flag, so they are only shown
 
 
+class Outline(NamedTuple):
+    """Enough of a check to tell whether the rest of it is needed."""
+
+    at: datetime
+    until: datetime
+    id: UUID
+    abandoned: bool
+    decided: bool
+
+
 def histories(drivers: Sequence[Driver], now: datetime) -> dict[UUID, History]:
-    """Each driver's recent checks, or else their latest one, with the decisions on them and their shifts."""
+    """Each driver's checks that can matter, or else their latest one, with the decisions and their shifts."""
     by_id = {driver.pk: driver for driver in drivers}
     found: dict[UUID, History] = defaultdict(History)
-    rows = Check.objects.select_related("verdict", "late_conflict").defer("verdict__policy").order_by()
-    checks = list(rows.filter(driver__in=by_id, at__gte=now - HORIZON))
-    if away := by_id.keys() - {check.driver_id for check in checks}:
+    outlines = _outlines(by_id, now)
+    needed = [each for recent in outlines.values() for each in _still_relevant(recent, now)]
+    ids, decided = [each.id for each in needed], [each.id for each in needed if each.decided]
+    if away := by_id.keys() - outlines.keys():
         latest = Subquery(Check.objects.filter(driver=OuterRef("pk")).values("pk")[:1])
-        checks += rows.filter(pk__in=Driver.objects.filter(pk__in=away).values(latest=latest))
+        last_ones = list(filter(None, Driver.objects.filter(pk__in=away).values_list(latest, flat=True)))
+        ids, decided = ids + last_ones, decided + last_ones
+    source = """FROM checks_check LEFT JOIN checks_verdict ON checks_verdict.duty_check_id = id
+        LEFT JOIN checks_lateconflict ON checks_lateconflict.duty_check_id = id WHERE id IN (%(ids)s)"""
+    checks: list[Check] = sql.select((Check, Verdict, LateConflict), source, ids=ids) if ids else []
     for check in checks:
         check.fleet = by_id[check.driver_id].fleet
         history = found[check.driver_id]
         (history.abandoned if check.left_without_flag else history.attempts).append(_attempt(check))
     driver_of = {check.pk: check.driver_id for check in checks}
-    for decision in Decision.objects.filter(duty_check__in=driver_of).order_by():
+    for decision in Decision.objects.filter(duty_check__in=decided).order_by() if decided else ():
         found[driver_of[decision.duty_check_id]].decisions.append(decision)
-    shifts = Shift.objects.filter(driver__in=by_id, start__gte=now - LONGEST_VALIDITY - LONGEST_SHIFT)
-    for driver_id, start, end in shifts.order_by().values_list("driver", "start", "end"):
-        found[driver_id].shifts.append(PlannedShift(start, end))
+    shifts = """SELECT driver_id, start, "end" FROM checks_shift
+        WHERE driver_id IN (%(ids)s) AND start >= %(since)s"""
+    for driver_id, start, end in sql.rows(
+        shifts, ids=list(by_id), since=now - LONGEST_VALIDITY - LONGEST_SHIFT
+    ):
+        found[sql.as_uuid(driver_id)].shifts.append(PlannedShift(start, end))
     return found
+
+
+def _outlines(drivers: Mapping[UUID, Driver], now: datetime) -> dict[UUID, list[Outline]]:
+    statement = """SELECT driver_id, id, at, received_at, valid_until, abandoned,
+            EXISTS (SELECT 1 FROM checks_decision WHERE checks_decision.duty_check_id = checks_check.id)
+        FROM checks_check LEFT JOIN checks_verdict ON duty_check_id = id
+        WHERE driver_id IN (%(ids)s) AND at >= %(since)s"""
+    found: dict[UUID, list[Outline]] = defaultdict(list)
+    for row in sql.rows(statement, ids=list(drivers), since=now - HORIZON):
+        driver_id, check_id, dated, received_at, until, abandoned, decided = row
+        driver, at = drivers[sql.as_uuid(driver_id)], min(dated, received_at)
+        until = until or at + timedelta(hours=driver.fleet.policy.valid_hours)
+        found[driver.pk].append(Outline(at, until, sql.as_uuid(check_id), bool(abandoned), bool(decided)))
+    return found
+
+
+def _still_relevant(recent: list[Outline], now: datetime) -> list[Outline]:
+    """Without the first checks that had run out by the latest one. Only a decision can outlast its check."""
+    handed_in = [each.at for each in recent if not each.abandoned]
+    if not handed_in or any(each.decided for each in recent):
+        return recent
+    latest_at = min(max(handed_in), now)
+    first_at = min(each.at for each in recent if each.until > latest_at or each.at >= latest_at)
+    return [each for each in recent if each.at >= first_at]
 
 
 def _attempt(check: Check) -> Attempt:

@@ -16,11 +16,11 @@ from fitcheck.server.apps.checks.readiness.placing import place
 from fitcheck.server.apps.checks.readiness.retest import slept_since
 from fitcheck.server.apps.checks.readiness.rules import Answer, decide_readiness
 from fitcheck.server.apps.checks.signals import readiness_changed
-from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.apps.fleets.models import Depot, Driver, Fleet
+from fitcheck.server.jobs import sql
 from fitcheck.text import searchable
 
 BATCH = 200  # drivers in one transaction, which on SQLite holds the only write lock
-COLUMNS = [field.name for field in Readiness._meta.concrete_fields if not field.primary_key]
 
 
 def readiness_of(drivers: QuerySet[Driver]) -> list[Readiness]:
@@ -38,30 +38,35 @@ def readiness_for(driver: Driver) -> Readiness:
 
 def lock(*driver_ids: UUID) -> list[Driver]:
     """Until the transaction ends, so that one driver's changes take turns and each sees the one before."""
-    drivers = Driver.objects.filter(pk__in=driver_ids).select_related("fleet", "depot").order_by("pk")
-    return list(drivers.select_for_update(no_key=True, of=["self"]))
+    source = f"""FROM fleets_driver JOIN fleets_fleet ON fleets_fleet.id = fleets_driver.fleet_id
+        JOIN fleets_depot ON fleets_depot.id = depot_id WHERE fleets_driver.id IN (%(ids)s)
+        ORDER BY fleets_driver.id {sql.locking("FOR NO KEY UPDATE OF fleets_driver")}"""
+    return sql.select((Driver, Fleet, Depot), source, ids=list(driver_ids))
 
 
 def refresh(*driver_ids: UUID, announce: bool = True) -> None:
     """Call it in the transaction of the change."""
     for batch in _batches(sorted(set(driver_ids))):
         with transaction.atomic(savepoint=False):
-            drivers = lock(*batch)
-            before = {row.pk: row.published for row in Readiness.objects.filter(pk__in=batch)}
-            rows = _work_out(drivers, timezone.now())
-            Readiness.objects.bulk_create(
-                rows, update_conflicts=True, unique_fields=["driver"], update_fields=COLUMNS
-            )
-            if announce and (changed := [row for row in rows if row.published != before.get(row.pk)]):
-                readiness_changed.send(Readiness, rows=changed)
+            refresh_locked(lock(*batch), announce=announce)
 
 
-def refresh_lapsed(**only: Any) -> bool:
-    """One batch of the rows that time has overtaken. True if there may be more."""
+def refresh_locked(drivers: Sequence[Driver], *, announce: bool = True) -> None:
+    """For drivers as `lock` has given them in this transaction."""
+    source, ids = "FROM checks_readiness WHERE driver_id IN (%(ids)s)", [driver.pk for driver in drivers]
+    before = {row.pk: row.published for row in sql.select((Readiness,), source, ids=ids)}
+    rows = _work_out(drivers, timezone.now())
+    sql.insert(rows, replace=True)
+    if announce and (changed := [row for row in rows if row.published != before.get(row.pk)]):
+        readiness_changed.send(Readiness, rows=changed)
+
+
+def refresh_lapsed(most: int = BATCH, **only: Any) -> bool:
+    """One batch of the rows that time has overtaken. True if there are more."""
     lapsed = Readiness.objects.filter(lapses_at__lte=timezone.now(), **only).order_by("lapses_at")
-    driver_ids = list(lapsed.values_list("pk", flat=True)[:BATCH])
-    refresh(*driver_ids)
-    return len(driver_ids) == BATCH
+    driver_ids = list(lapsed.values_list("pk", flat=True)[: most + 1])
+    refresh(*driver_ids[:most])
+    return len(driver_ids) > most
 
 
 def catch_up(**only: Any) -> None:

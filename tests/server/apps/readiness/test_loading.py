@@ -1,0 +1,34 @@
+import random
+
+import pytest
+
+from fitcheck.server.apps.checks.models import Check, Readiness
+from fitcheck.server.apps.checks.readiness import loading, store
+from tests.server.apps.readiness.dispatch import in_hours, night
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_leaving_out_the_checks_that_have_run_out_changes_no_answer(world, rest, wait, monkeypatch, seed):
+    chance, left_out, still_relevant = random.Random(seed), [], loading._still_relevant
+
+    def counting(recent, now):
+        left_out.append(len(recent) - len(kept := still_relevant(recent, now)))
+        return kept
+
+    def row_when_loading(choose):
+        monkeypatch.setattr(loading, "_still_relevant", choose)
+        store.refresh(world.driver.pk)
+        return Readiness.objects.values().get()
+
+    for step in range(12):
+        dated_h = chance.choice([0, 0, -0.5, -13.9])
+        sleeps = chance.choice([None, night(chance.choice([3, 8]), woke_h_ago=1 - dated_h)])
+        kind, kss = chance.choice(["pre_shift", "pre_shift", "post_shift"]), chance.choice([2, 2, 7, 9])
+        check = rest.check(kind=kind, kss=kss, sleeps=sleeps, at=in_hours(dated_h))
+        if step > 8:
+            rest.try_to_decide(check, chance.choice(["cleared", "rest_and_retest", "stood_down"]))
+        for _ in range(2):
+            assert row_when_loading(counting) == row_when_loading(lambda recent, _now: recent)
+            wait(hours=chance.choice([0, 0.35, 4.1, 13.9]))
+    assert Check.objects.count() == 12
+    assert any(left_out)
