@@ -6,14 +6,14 @@ from typing import Any
 from uuid import UUID
 
 from django.core.paginator import Page, Paginator
-from django.db.models import Count, QuerySet
+from django.db.models import Count, Q, QuerySet
 from django.http import Http404, HttpRequest, HttpResponse, HttpResponseNotModified
 from django.shortcuts import render
 from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from fitcheck.server.apps.checks.models import Comment, Group, Readiness
-from fitcheck.server.apps.checks.readiness.store import catch_up, readiness_of
+from fitcheck.server.apps.checks.readiness.store import readiness_of, refresh_lapsed
 from fitcheck.server.apps.fleets.access import depots_for, may_decide, signed_in
 from fitcheck.server.apps.fleets.models import Driver, Role
 from fitcheck.server.jobs.outages import put_off_in_outage
@@ -22,7 +22,8 @@ from fitcheck.server.pages.checks.status import Status, statuses
 from fitcheck.server.pages.drives.board import panels as drives_panels
 from fitcheck.text import searchable
 
-QUICKEST_POLL_MS, POLL_MS_PER_DRIVER = 3000, 1.5  # so that an open board costs the same share at any size
+POLL_MS = 3000
+RENEWED_PER_LOOK = 25  # lapsed rows. A new policy lapses them all, and the workers see to the rest.
 ANNOUNCED_FLAGS = 100  # the newest, among which the page looks for one that it has not seen
 LOOKS = {  # tone and icon
     Group.DECIDE: ("unfit", "caution"),
@@ -50,12 +51,11 @@ def board(request: HttpRequest, depot_id: UUID | None = None) -> HttpResponse:
     if not depots:
         return render(request, "checks/no_depot.html")
     in_view = [depots[depot_id]] if depot_id else list(depots.values())
-    with put_off_in_outage("noting lapsed readiness"):
-        catch_up(depot__in=depots)
+    rows_now, behind = _current_rows(list(depots))
     search = request.GET.get("q", "").replace("\0", "").strip()[:200]
     chosen = next((group for group in Group if group == request.GET.get("show")), None)
-    everyone = Readiness.objects.filter(depot__in=in_view)
-    matches = Readiness.objects.filter(depot__in=depots) if search else everyone
+    everyone = rows_now.filter(depot__in=in_view)
+    matches = rows_now.filter(depot__in=depots) if search else everyone
     for word in searchable(search).split():
         matches = matches.filter(label__contains=word)
     # The tiles ignore the search, so that a forgotten one cannot hide a flag.
@@ -89,6 +89,7 @@ def board(request: HttpRequest, depot_id: UUID | None = None) -> HttpResponse:
         panels,
         flags_at,
         flag_ids,
+        behind,
     )
     version = f'"{hashlib.sha256(repr(seen).encode()).hexdigest()[:32]}"'
     if request.headers.get("If-None-Match") == version:
@@ -107,6 +108,7 @@ def board(request: HttpRequest, depot_id: UUID | None = None) -> HttpResponse:
         "chosen": chosen,
         "search": search,
         "size": size,
+        "behind": behind,
         "to_decide": counts[Group.DECIDE],
         "panels": panels,
         "urgent": sum(flags_at.values()) + sum(panel.urgent for panel in panels),
@@ -117,11 +119,22 @@ def board(request: HttpRequest, depot_id: UUID | None = None) -> HttpResponse:
         "commented": set(Comment.objects.filter(duty_check__in=checks).values_list("duty_check", flat=True)),
         "now": timezone.now(),
         "may_decide": may_decide(user),
-        "poll_ms": max(QUICKEST_POLL_MS, round(POLL_MS_PER_DRIVER * size)),
+        "poll_ms": POLL_MS,
     }
     response = render(request, "checks/board.html", context)
     response.headers["ETag"] = version
     return response
+
+
+def _current_rows(depot_ids: list[UUID]) -> tuple[QuerySet[Readiness], bool]:
+    """The rows to show, and whether some are out of date. Those keep their place, unless it is a good one."""
+    behind = True
+    with put_off_in_outage("noting lapsed readiness"):
+        behind = refresh_lapsed(RENEWED_PER_LOOK, depot__in=depot_ids)
+    if not behind:
+        return Readiness.objects.all(), False
+    stale = Q(group__in=(Group.READY, Group.RETESTED), lapses_at__lte=timezone.now())
+    return Readiness.objects.exclude(stale), True
 
 
 def _counts(rows: QuerySet[Readiness]) -> dict[Group, int]:

@@ -110,3 +110,17 @@ def test_no_query_of_the_board_scans_a_table(world):
         for sql in queries_of_board(world)[1]:
             steps = [row[-1] for row in cursor.execute(f"EXPLAIN QUERY PLAN {sql}").fetchall()]
             assert not [step for step in steps if re.search("^SCAN|check_by_fleet|check_by_depot", step)], sql
+
+
+def test_after_a_new_policy_a_look_renews_only_some_and_calls_nobody_ready_unseen(world):
+    add_crowd(world, 100)
+    world.fleet.policy_settings = {"retest_minutes": 30}
+    world.fleet.save()
+    page = board(world)
+    assert "catching up" in page.text
+    assert counts(page)["decide"] == 15
+    assert 0 < counts(page)["ready"] <= 25
+    for _ in range(3):
+        page = board(world)
+    assert "catching up" not in page.text
+    assert counts(page)["ready"] == 85
