@@ -98,7 +98,8 @@ class Client:
     async def _receive(self, reader: asyncio.StreamReader, writer: asyncio.StreamWriter) -> None:
         head = await reader.readuntil(b"\r\n\r\n")
         [length] = re.findall(rb"(?i)content-length: *(\d+)", head)
-        check = json.loads(await reader.readexactly(int(length)))["data"]
-        self.heard[check["id"]].append((time.time(), check))
+        event = json.loads(await reader.readexactly(int(length)))
+        if event["type"] == "check.completed":
+            self.heard[event["data"]["id"]].append((time.time(), event["data"]))
         writer.write(b"HTTP/1.1 204 No Content\r\nConnection: close\r\n\r\n")
         writer.close()

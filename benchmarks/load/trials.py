@@ -76,7 +76,7 @@ def _finished_at(setup: Setup, uploads: Sequence[Upload]) -> list[float]:
     wanted, events, page = {upload.check for upload in uploads}, [], {"cursor": 0, "has_more": True}
     while page["has_more"]:
         page = setup.api.get(f"events/?cursor={page['cursor']}")
-        events += [event for event in page["results"] if event["data"]["id"] in wanted]
+        events += [event for event in page["results"] if event["data"].get("id") in wanted]
     return [datetime.fromisoformat(event["timestamp"]).timestamp() for event in events]
 
 
