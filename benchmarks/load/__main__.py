@@ -32,6 +32,12 @@ def arguments() -> argparse.Namespace:
     return args
 
 
+def shift_start(setup: setups.Setup, args: argparse.Namespace) -> list[bool]:
+    first = trials.first_checks(setup, args.drivers / max(args.seconds, 1))
+    setup.add_webhook()
+    return [first, trials.lone(setup, args.drivers), trials.rush(setup, args.drivers, args.seconds)]
+
+
 def main() -> int:
     args, whole = arguments(), []
     uploads = recordings(args.recordings)
@@ -45,11 +51,11 @@ def main() -> int:
     if args.only != "large":
         print("\n== Embedded: fitcheck serve, SQLite ==", flush=True)
         with setups.embedded(args.drivers, uploads) as setup:
-            whole += [trials.lone(setup, args.drivers), trials.rush(setup, args.drivers, args.seconds)]
+            whole += shift_start(setup, args)
     if args.only != "embedded":
         print("\n== Large: gunicorn, PostgreSQL, Redis, Celery workers ==", flush=True)
         with setups.large(args.drivers, uploads) as setup:
-            whole += [trials.lone(setup, args.drivers), trials.rush(setup, args.drivers, args.seconds)]
+            whole += shift_start(setup, args)
             whole += [trials.backlog(setup, args.drivers, workers) for workers in (1, 2)]
     if not args.no_scale:
         print("\n== Pages of a large fleet ==", flush=True)

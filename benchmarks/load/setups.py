@@ -42,7 +42,6 @@ def embedded(drivers: int, recordings: Recordings) -> Iterator[Setup]:
     with tempfile.TemporaryDirectory() as folder, _installation(folder) as site:
         setup = _filled(site, drivers, recordings, lambda: _sqlite_bytes(site.folder))
         setup.servers["fitcheck serve"] = site.serve()
-        setup.add_webhook()
         yield setup
 
 
@@ -64,7 +63,6 @@ def large(drivers: int, recordings: Recordings) -> Iterator[Setup]:
         setup.servers["scheduler"] = site.start("scheduler")
         setup.start_workers(2)
         web.wait_until(lambda: requests.get(f"{site.url}/healthz").ok, [requests.ConnectionError])
-        setup.add_webhook()
         yield setup
 
 

@@ -2,32 +2,32 @@
 
 import random
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import Any
 from urllib.parse import urlencode
 
 import numpy as np
 
-from benchmarks.load import usage
+from benchmarks.load import released, usage
 from benchmarks.load.client import Upload
 from benchmarks.load.setups import Setup
 from benchmarks.load.tally import faults
+from tests.servers import eventually
 
 LONE_CHECKS, LONE_GAP_S = 15, 1.0
 LONE_TARGET_S, RUSH_TARGET_S = 0.3, 2.0
-BACKLOG = 150
+BACKLOG, FIRST_CHECKS = 150, 400
+PENDING = ("queued", "running")
 SETTLE_S = 8  # for the workers to start; no check is sent to warm them
 
 
 def lone(setup: Setup, drivers: int) -> bool:
-    time.sleep(SETTLE_S)
-    first = setup.client.send([(0, 0)])
     uploads = setup.client.send([(n % drivers, (n + 1) * LONE_GAP_S) for n in range(LONE_CHECKS)])
-    print(f"  The first check after start-up: {1000 * _to_webhook_s(setup, first)[0]:.0f} ms")
     taken_s = _to_webhook_s(setup, uploads)
     _row("A lone check, to its webhook", taken_s, "median", np.median(taken_s), LONE_TARGET_S)
-    return _whole(setup, first + uploads)
+    return _whole(setup, uploads)
 
 
 def rush(setup: Setup, drivers: int, seconds: float) -> bool:
@@ -42,20 +42,49 @@ def rush(setup: Setup, drivers: int, seconds: float) -> bool:
 def _rush(setup: Setup, drivers: int, seconds: float) -> tuple[bool, bool]:
     chance = random.Random(0)
     plan = [(driver, chance.uniform(0, seconds)) for driver in range(drivers)]
-    size, before_s = setup.stored_bytes(), _cpu_s(setup)
-    uploads = setup.client.send(plan)
-    spent_ms = {name: 1000 * (s - before_s[name]) / drivers for name, s in _cpu_s(setup).items()}
-    taken_s = _to_webhook_s(setup, uploads)
+    size = setup.stored_bytes()
     print(f"  {drivers} drivers in {seconds:g} s")
+    with _costed(setup, drivers):
+        uploads = setup.client.send(plan)
+    taken_s = _to_webhook_s(setup, uploads)
     _row("  to the acknowledgement", [(u.acknowledged or np.inf) - u.due for u in uploads])
     _row("  to the verdict's webhook", taken_s, "p95", _percentile(taken_s, 95), RUSH_TARGET_S)
-    parts = ", ".join(f"{name} {ms:.1f}" for name, ms in spent_ms.items())
-    print(f"  CPU for each check: {sum(spent_ms.values()):.0f} ms ({parts})")
     for name, server in setup.servers.items():
         sizes = usage.pss_mb(server.popen.pid)
         print(f"  Memory (PSS) of {name}: {sum(sizes):.0f} MB ({', '.join(f'{mb:.0f}' for mb in sizes)})")
     print(f"  Stored for each check: {(setup.stored_bytes() - size) / drivers / 1000:.1f} kB")
     return _whole(setup, uploads), _percentile(taken_s, 95) < RUSH_TARGET_S
+
+
+def first_checks(setup: Setup, per_s: float) -> bool:
+    """New drivers, before the fleet has a webhook."""
+    time.sleep(SETTLE_S)
+    for number in range(FIRST_CHECKS):
+        setup.api.add_driver(str(-1 - number))
+    chance = random.Random(0)
+    plan = [(-1 - number, chance.uniform(0, FIRST_CHECKS / per_s)) for number in range(FIRST_CHECKS)]
+    print(f"  The first checks of {FIRST_CHECKS} drivers, with no webhook")
+    with _costed(setup, FIRST_CHECKS):
+        uploads = setup.client.send(plan, await_verdicts=False)
+        eventually(lambda: not any(setup.api.get(f"checks/?status={s}&limit=1")["results"] for s in PENDING))
+    judged = [each for each in uploads if each.check and setup.api.get(f"checks/{each.check}/")["verdict"]]
+    print(f"    {len(judged)} of {len(uploads)} have a verdict.", flush=True)
+    return len(judged) == len(uploads)
+
+
+@contextmanager
+def _costed(setup: Setup, checks: int) -> Iterator[None]:
+    """Prints the CPU time of every server process during the block."""
+    with released.measuring(setup.client.files) as yardstick:
+        before_s = _cpu_s(setup)
+        yield
+        spent_ms = {name: 1000 * (s - before_s[name]) / checks for name, s in _cpu_s(setup).items()}
+    total_ms, parts = sum(spent_ms.values()), ", ".join(f"{name} {ms:.1f}" for name, ms in spent_ms.items())
+    print(f"    CPU for each check: {total_ms:.1f} ms ({parts})")
+    if yardstick.ms:
+        print(
+            f"    {total_ms / yardstick.ms:.2f} times the {yardstick.ms:.1f} ms in which 0.1.0 measures the file"
+        )
 
 
 def backlog(setup: Setup, drivers: int, workers: int) -> bool:
@@ -81,8 +110,7 @@ def _finished_at(setup: Setup, uploads: Sequence[Upload]) -> list[float]:
 
 
 def _cpu_s(setup: Setup) -> dict[str, float]:
-    servers = {name: usage.cpu_s(server.popen.pid) for name, server in setup.servers.items()}
-    return servers | {"client and receiver": time.process_time()}
+    return {name: usage.cpu_s(server.popen.pid) for name, server in setup.servers.items()}
 
 
 def _to_webhook_s(setup: Setup, uploads: Sequence[Upload]) -> list[float]:

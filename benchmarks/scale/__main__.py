@@ -15,6 +15,7 @@ from benchmarks.scale import inside
 from benchmarks.scale.sites import Cost, Site, postgres_in, site
 
 LIMIT_MS, MOST_GROWTH = 200, 2
+POLICY_CHANGES = 5
 BYTES_PER_DRIVER = 900_000  # in one database, at both sizes
 PAGES = {
     "Board, depots of 100": "board",
@@ -66,9 +67,7 @@ def compare(small: Site, large: Site, tries: int, *, work: bool) -> bool:
     print(f"{'Median ms: waited, then CPU':32}" + 2 * f"{'a tenth':>10}{'all':>8}{'growth':>8}", flush=True)
     met = [_timed(name, page, small, large, tries) for name, page in PAGES.items()]
     counted = [each.run(inside.work) for each in (small, large)] if work else []
-    first = [_first_look(each) for each in (small, large)]
-    met.append(_timed("Board, all in one depot", "board", small, large, tries))
-    print(_line("  the first look, once", *first))
+    met += _board_by_depot_size(large, tries)
     if counted:
         print("The database's work: SQLite's steps, or PostgreSQL's rows and index entries")
         for name, at_a_tenth in counted[0].items():
@@ -79,7 +78,10 @@ def compare(small: Site, large: Site, tries: int, *, work: bool) -> bool:
 def _timed(name: str, page: str, small: Site, large: Site, tries: int) -> bool:
     """By turns, so that a busy machine slows both sizes alike."""
     tenth, whole = zip(*((small.ask(page), large.ask(page)) for _ in range(tries)), strict=True)
-    before, after = (Cost(*map(median, zip(*costs, strict=True))) for costs in (tenth, whole))
+    return _judged(name, _median(tenth), _median(whole))
+
+
+def _judged(name: str, before: Cost, after: Cost) -> bool:
     met = after.wall_ms < LIMIT_MS and after.wall_ms <= MOST_GROWTH * before.wall_ms
     print(_line(name, before, after), " met" if met else " MISSED", flush=True)
     return met
@@ -90,9 +92,26 @@ def _line(name: str, tenth: Cost, whole: Cost) -> str:
     return f"{name:32}" + "".join(f"{a:10.0f}{b:8.0f}{b / a if a else math.nan:8.2f}" for a, b in pairs)
 
 
-def _first_look(each: Site) -> Cost:
-    each.run(inside.gather_in_one_depot)
-    return each.ask("board")
+def _board_by_depot_size(large: Site, tries: int) -> list[bool]:
+    """A depot of 100 against one of all the drivers, in the same database."""
+    print(f"{'The board of a depot':32}" + 2 * f"{'of 100':>10}{'of all':>8}{'growth':>8}", flush=True)
+    large.run(inside.refresh_readiness)
+    small = _looks(large, tries)
+    large.run(inside.gather_in_one_depot)
+    whole = _looks(large, tries)
+    return [_judged(name, small[name], whole[name]) for name in small]
+
+
+def _looks(site: Site, tries: int) -> dict[str, Cost]:
+    first, later, lapsed = site.ask("board"), [site.ask("board") for _ in range(tries)], []
+    for _ in range(POLICY_CHANGES):
+        site.run(inside.save_policy)
+        lapsed.append(site.ask("board"))
+    return {"The first look": first, "Later looks": _median(later), "After a new policy": _median(lapsed)}
+
+
+def _median(costs: Sequence[Cost]) -> Cost:
+    return Cost(*map(median, zip(*costs, strict=True)))
 
 
 if __name__ == "__main__":

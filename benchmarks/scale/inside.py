@@ -35,7 +35,7 @@ def prepare(drivers: int) -> Access:
     fleet = Fleet.objects.first() or create_fleet.create(drivers)
     create_fleet.spread_over(fleet, fleet.depots.count())
     history.bring_up_to_date(fleet)
-    _refresh_readiness()
+    refresh_readiness()
     browser = Client()
     browser.force_login(fleet.users.get(), "django.contrib.auth.backends.ModelBackend")
     session, key = browser.cookies["sessionid"].value, issue_key(fleet, "Benchmark")
@@ -62,10 +62,16 @@ def gather_in_one_depot() -> None:
     from fitcheck.server.apps.fleets.models import Fleet
 
     create_fleet.spread_over(Fleet.objects.get(), 1)
-    _refresh_readiness()
+    refresh_readiness()
 
 
-def _refresh_readiness() -> None:
+def save_policy() -> None:
+    from fitcheck.server.apps.fleets.models import Fleet
+
+    Fleet.objects.get().save(update_fields=["policy_settings"])
+
+
+def refresh_readiness() -> None:
     """The rows were written past the product, which would have kept readiness up with each."""
     from fitcheck.server.apps.checks.readiness import store
     from fitcheck.server.apps.fleets.models import Driver
