@@ -16,6 +16,7 @@ COMMANDS = {
     "migrate": "bring the database up to this version",
     "backup": "copy a running installation into one file",
     "restore": "bring an installation back from a backup",
+    "rotate-key": "encrypt stored secrets again, after a change of the secret key",
     "create-key": "print a new API key",
     "analyze": "measure recordings, without a database",
     "replay": "assess a history of checks, without a database",

@@ -62,7 +62,8 @@ def _restore(staged: Path, home: Path) -> list[str]:
     if other_key:
         lines.append(
             f"FITCHECK_SECRET_KEY differs from the backup's key. Set it to the key in {home / KEY}, "
-            "or everyone is signed out and the pseudonyms in exports change."
+            "or add that key to FITCHECK_OLD_SECRET_KEYS and run `fitcheck rotate-key`. Otherwise everyone "
+            "is signed out, and authenticator apps, webhooks, connections and single sign-on stop working."
         )
     return lines
 

@@ -73,20 +73,25 @@ def migrate() -> None:
     call_command("migrate", verbosity=0, interactive=False)
 
 
-def open_fleet(slug: str) -> "Fleet":
-    """Start Django on an existing installation and find a fleet in it."""
+def open_installation() -> None:
+    """Start Django on a database that exists and is of this version."""
     if not os.environ.get("DATABASE_URL") and not datadir.database_file().exists():
         sys.exit(
             f"There is no FitCheck database in {datadir.data_dir()}. Run this from the folder "
             "where `fitcheck serve` runs, or set FITCHECK_DATA_DIR."
         )
     start_django()
+    from fitcheck.server.ops.probes import is_migrated
+
+    if not is_migrated():
+        sys.exit("The database is not set up for this version. Run `fitcheck migrate` first.")
+
+
+def open_fleet(slug: str) -> "Fleet":
+    open_installation()
     from fitcheck.server.apps.fleets.models import Fleet
 
-    try:
-        fleets = {fleet.slug: fleet for fleet in Fleet.objects.order_by("slug")}
-    except DatabaseError:
-        sys.exit("The database is not set up for this version. Run `fitcheck migrate` first.")
+    fleets = {fleet.slug: fleet for fleet in Fleet.objects.order_by("slug")}
     if slug not in fleets:
         sys.exit(f"There is no fleet {slug!r}. Fleets here: {', '.join(fleets) or 'none'}.")
     return fleets[slug]

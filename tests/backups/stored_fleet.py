@@ -7,12 +7,11 @@ from django.contrib.auth.hashers import make_password
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.test import Client
 from django.utils import timezone
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from fitcheck.monitoring.autoencoder.weights import shipped_weights
 from fitcheck.recordings import Hints
 from fitcheck.server.apps.accounts import totp
-from fitcheck.server.apps.accounts.models import LinkRequest, Provider, SecondStepRule
+from fitcheck.server.apps.accounts.models import Authenticator, LinkRequest, Provider, SecondStepRule
 from fitcheck.server.apps.accounts.pairing import pair, start_pairing
 from fitcheck.server.apps.accounts.sso import identities
 from fitcheck.server.apps.alerts.models import Alert
@@ -75,7 +74,7 @@ def _people(world):
         "username": admin.username,
         "password": PASSWORD,
         "session": world.browser(manager).session.session_key,
-        "recovery_code": totp.turn_on(TOTPDevice(user=reviewer))[0],
+        "recovery_code": totp.turn_on(Authenticator.with_new_key(reviewer))[0],
         "tablet": pair(start_pairing(world.depot.tablets.create(name="Front desk"))),
         "badge": world.driver.badge,
         "pin": PIN,

@@ -1,10 +1,13 @@
-"""Encrypting secrets that FitCheck must be able to read back, under a key derived from the secret key."""
+"""Encrypting secrets that FitCheck must be able to read back, under a key derived from the secret key.
+
+Old secret keys still decrypt. A new encrypted column also needs a line in `ops/key_rotation.py`.
+"""
 
 import json
 from base64 import urlsafe_b64encode
 from collections.abc import Mapping
 
-from cryptography.fernet import Fernet, InvalidToken
+from cryptography.fernet import Fernet, InvalidToken, MultiFernet
 from cryptography.hazmat.primitives.hashes import SHA256
 from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 from django.conf import settings
@@ -16,16 +19,25 @@ class DecryptionError(Exception):
 
 def encrypt(secrets: Mapping[str, str], purpose: str) -> str:
     """Each `purpose` has its own key. Name the row in it, so that the text is of no use in another row."""
-    return _fernet(purpose).encrypt(json.dumps(dict(secrets)).encode()).decode()
+    return _fernet(settings.SECRET_KEY, purpose).encrypt(json.dumps(dict(secrets)).encode()).decode()
 
 
 def decrypt(text: str, purpose: str) -> dict[str, str]:
+    keys = [settings.SECRET_KEY, *settings.SECRET_KEY_FALLBACKS]
     try:
-        return dict(json.loads(_fernet(purpose).decrypt(text)))
+        return dict(json.loads(MultiFernet(_fernet(key, purpose) for key in keys).decrypt(text)))
     except InvalidToken:
         raise DecryptionError from None
 
 
-def _fernet(purpose: str) -> Fernet:
+def uses_current_key(text: str, purpose: str) -> bool:
+    try:
+        _fernet(settings.SECRET_KEY, purpose).decrypt(text)
+    except InvalidToken:
+        return False
+    return True
+
+
+def _fernet(secret_key: str, purpose: str) -> Fernet:
     derivation = HKDF(SHA256(), length=32, salt=b"fitcheck.encryption", info=purpose.encode())
-    return Fernet(urlsafe_b64encode(derivation.derive(settings.SECRET_KEY.encode())))
+    return Fernet(urlsafe_b64encode(derivation.derive(secret_key.encode())))

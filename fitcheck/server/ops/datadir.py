@@ -11,6 +11,7 @@ from django.core.exceptions import ImproperlyConfigured
 # What Django's own deployment check asks of a key.
 KEY_LENGTH, KEY_VARIETY = 50, 5
 AUTHORITY = "authority.pem"  # the key and certificate behind `fitcheck serve --https`
+OLD_KEYS = "old-secret-keys"  # one a line
 
 
 class WeakKeyError(ImproperlyConfigured):
@@ -49,13 +50,34 @@ def _make_private(path: Path, mode: int) -> None:
 def secret_key() -> str:
     given = os.environ.get("FITCHECK_SECRET_KEY")
     key = given or _stored_key()
-    if len(key) < KEY_LENGTH or len(set(key)) < KEY_VARIETY or key.startswith("django-insecure-"):
+    if _is_weak(key):
         source = "FITCHECK_SECRET_KEY" if given else f"The key in {data_dir() / 'secret-key'}"
         raise WeakKeyError(
             f"{source} is too easy to guess. It needs at least {KEY_LENGTH} random characters. "
             "Remove it to have one made, or make one with `openssl rand -hex 32`."
         )
     return key
+
+
+def old_secret_keys() -> list[str]:
+    """Earlier keys, which still decrypt and still prove signatures, but are used for nothing new."""
+    path = data_dir() / OLD_KEYS
+    sources = {
+        "FITCHECK_OLD_SECRET_KEYS": os.environ.get("FITCHECK_OLD_SECRET_KEYS", "").split(","),
+        str(path): path.read_text(errors="replace").splitlines() if path.exists() else [],
+    }
+    found = [(source, key.strip()) for source, keys in sources.items() for key in keys if key.strip()]
+    for source, key in found:
+        if _is_weak(key):
+            raise WeakKeyError(
+                f"{source} holds something that cannot have been a secret key. Give each old key whole: "
+                f"separated by commas in FITCHECK_OLD_SECRET_KEYS, or one a line in {path}."
+            )
+    return list(dict.fromkeys(key for _source, key in found))
+
+
+def _is_weak(key: str) -> bool:
+    return len(key) < KEY_LENGTH or len(set(key)) < KEY_VARIETY or key.startswith("django-insecure-")
 
 
 def _stored_key() -> str:

@@ -1,6 +1,34 @@
 from django.db import models
+from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
+from fitcheck.server.apps.encryption import decrypt, encrypt
 from fitcheck.server.apps.fleets.models import Fleet, User
+
+
+class Authenticator(TOTPDevice):
+    """django-otp's device, with its key encrypted.
+
+    The inherited `key` is too short a column for that. It keeps its random default, which no app was given:
+    left empty, it would be a key that anyone could guess, if the row were ever read as a plain device.
+    """
+
+    encrypted_key = models.TextField()
+
+    @property
+    def encryption_purpose(self) -> str:
+        return f"authenticator {self.user_id}"
+
+    @property
+    def bin_key(self) -> bytes:
+        """Where django-otp reads the key. Raises `DecryptionError`."""
+        return bytes.fromhex(decrypt(self.encrypted_key, self.encryption_purpose)["key"])
+
+    @classmethod
+    def with_new_key(cls, user: User) -> "Authenticator":
+        """Not yet saved."""
+        device = cls(user=user)
+        device.encrypted_key = encrypt({"key": default_key()}, device.encryption_purpose)
+        return device
 
 
 class RecoveryCode(models.Model):
@@ -47,6 +75,10 @@ class Provider(models.Model):
 
     def __str__(self) -> str:
         return self.issuer
+
+    @property
+    def encryption_purpose(self) -> str:
+        return f"single sign-on {self.fleet_id}"
 
 
 class Identity(models.Model):

@@ -28,15 +28,15 @@ def client_class(connection: Connection) -> type[Client]:
 
 
 def seal(connection: Connection, secrets: Mapping[str, str]) -> str:
-    return encrypt(secrets, _purpose(connection))
+    return encrypt(secrets, connection.encryption_purpose)
 
 
 @contextmanager
 def opened(connection: Connection, kind: type[Kind], http: Http) -> Iterator[Kind]:
     """Never inside a transaction. A new session is kept even if the work fails, as sign-ins are rationed."""
     try:
-        credentials = decrypt(connection.credentials, _purpose(connection))
-        session = decrypt(connection.session, _purpose(connection)) if connection.session else {}
+        credentials = decrypt(connection.credentials, connection.encryption_purpose)
+        session = decrypt(connection.session, connection.encryption_purpose) if connection.session else {}
     except DecryptionError:
         raise ServiceError(_("FitCheck's secret key has changed. Enter the credentials again.")) from None
     account = Account(connection.url, connection.options, credentials, dict(session))
@@ -59,7 +59,3 @@ def opened_for_page(connection: Connection, kind: type[Kind]) -> Iterator[Kind]:
             yield client
     finally:
         _waiting_pages.release()
-
-
-def _purpose(connection: Connection) -> str:
-    return f"connection:{connection.pk}"

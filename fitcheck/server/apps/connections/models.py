@@ -56,6 +56,10 @@ class Connection(Job):
         return str(Service(self.service).label)
 
     @property
+    def encryption_purpose(self) -> str:
+        return f"connection:{self.pk}"
+
+    @property
     def is_telematics(self) -> bool:
         return self.service != Service.OPEN_WEARABLES
 

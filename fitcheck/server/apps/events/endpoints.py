@@ -1,7 +1,7 @@
 """What an admin or an integrator can do with a fleet's webhooks. None of it touches the network."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import timedelta
 from typing import Any
 
@@ -12,6 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.audit.log import CODE, Act, Actor, changes, record
+from fitcheck.server.apps.encryption import DecryptionError
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.events import feed, targets
 from fitcheck.server.apps.events.models import Delivery, Endpoint, Event, Secret
@@ -68,7 +69,7 @@ def remove(actor: Actor, endpoint: Endpoint) -> None:
 def rotate(actor: Actor, endpoint: Endpoint) -> str:
     with _locked(endpoint):
         endpoint.secrets.filter(expires_at=None).update(expires_at=timezone.now() + OVERLAP)
-        kept = [secret.pk for secret in live_secrets(endpoint)[: MAX_SECRETS - 1]]
+        kept = list(_readable(endpoint))[: MAX_SECRETS - 1]
         endpoint.secrets.exclude(pk__in=kept).delete()
         _audit(actor, endpoint, "rotated_secret")
         return endpoint.secrets.create(value=new_secret()).value
@@ -77,6 +78,19 @@ def rotate(actor: Actor, endpoint: Endpoint) -> str:
 def live_secrets(endpoint: Endpoint) -> QuerySet[Secret]:
     """The newest first."""
     return endpoint.secrets.exclude(expires_at__lte=timezone.now())
+
+
+def signing_secrets(endpoint: Endpoint) -> list[str]:
+    """The live ones that can be read. After a change of the secret key, that may be none."""
+    return list(_readable(endpoint).values())
+
+
+def _readable(endpoint: Endpoint) -> dict[int, str]:
+    readable = {}
+    for secret in live_secrets(endpoint):
+        with suppress(DecryptionError):
+            readable[secret.pk] = secret.value
+    return readable
 
 
 def delivery_log(endpoint: Endpoint) -> QuerySet[Delivery]:

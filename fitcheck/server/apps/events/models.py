@@ -7,6 +7,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fitcheck.server.apps.checks.models import Check
+from fitcheck.server.apps.encryption import decrypt, encrypt
 from fitcheck.server.apps.events.targets import MAX_URL_LENGTH
 from fitcheck.server.apps.fleets.models import Driver, Fleet
 
@@ -77,10 +78,10 @@ class Endpoint(models.Model):
 
 
 class Secret(models.Model):
-    """Signing needs the secret itself, so unlike an API key it cannot be hashed."""
+    """Signing needs the secret itself, so unlike an API key it is encrypted and not hashed."""
 
     endpoint = models.ForeignKey(Endpoint, models.CASCADE, related_name="secrets")
-    value = models.CharField(max_length=100)
+    encrypted = models.TextField()
     expires_at = models.DateTimeField(null=True, blank=True)  # set when a newer one replaces it
 
     class Meta:
@@ -88,6 +89,19 @@ class Secret(models.Model):
 
     def __str__(self) -> str:
         return str(self.pk)
+
+    @property
+    def encryption_purpose(self) -> str:
+        return f"webhook {self.endpoint_id}"
+
+    @property
+    def value(self) -> str:
+        """Raises `DecryptionError`."""
+        return decrypt(self.encrypted, self.encryption_purpose)["secret"]
+
+    @value.setter
+    def value(self, secret: str) -> None:
+        self.encrypted = encrypt({"secret": secret}, self.encryption_purpose)
 
 
 class Delivery(models.Model):

@@ -29,6 +29,10 @@ BATCH = 20
 BATCH_S = 0.5
 HEADERS = {"Content-Type": "application/json", "User-Agent": "FitCheck", "Connection": "close"}
 SERIALIZER = EventSerializer()  # shared, since building its fields costs more than using them
+UNSIGNED = transport.Reply(
+    None,
+    "Not sent: the server's secret key has changed. Replace the webhook's secret, or bring the key back.",
+)
 
 
 class EndpointQueue(Queue[Endpoint]):
@@ -69,7 +73,7 @@ def _begin_attempts(endpoint: Endpoint) -> list[Attempt]:
 def _send(endpoint: Endpoint) -> None:
     attempts = _begin_attempts(endpoint)
     target = targets.parse(endpoint.url)
-    secrets = [secret.value for secret in endpoints.live_secrets(endpoint)]
+    secrets = endpoints.signing_secrets(endpoint)
     if not connection.in_atomic_block:
         connection.close()  # many slow receivers must not use up the database's connections
     made, until_s = [], time.monotonic() + BATCH_S
@@ -78,7 +82,7 @@ def _send(endpoint: Endpoint) -> None:
         body = JSONRenderer().render(SERIALIZER.to_representation(message))
         headers = HEADERS | signed_headers(str(message.pk), attempt.at, body, secrets)
         began = time.monotonic()
-        reply = transport.post(target, headers, body)
+        reply = transport.post(target, headers, body) if secrets else UNSIGNED
         made.append((attempt, reply, round(1000 * (time.monotonic() - began))))
         if reply.http_status == HTTPStatus.GONE or time.monotonic() > until_s:
             break

@@ -14,10 +14,11 @@ from typing import Any
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from fitcheck import __version__
-from fitcheck.server.ops.datadir import AUTHORITY
+from fitcheck.server.ops.datadir import AUTHORITY, OLD_KEYS
 
 FORMAT, VERSION = "fitcheck-backup", 1
 MANIFEST, DATABASE, KEY = "manifest.json", "fitcheck.sqlite3", "secret-key"
+OPTIONAL = (AUTHORITY, OLD_KEYS)
 LONGEST_MANIFEST = 65_536  # bytes; a real one has about 400
 BLOCK = 2**20
 # What `zipfile` raises, by which byte is wrong.
@@ -42,8 +43,8 @@ class Manifest:
 
 
 def pack(folder: Path, target: Path) -> None:
-    """`folder` holds the database, the key and perhaps the authority."""
-    names = [name for name in (KEY, AUTHORITY, DATABASE) if (folder / name).exists()]
+    """`folder` holds the database, the key and any of the `OPTIONAL` files."""
+    names = [name for name in (KEY, *OPTIONAL, DATABASE) if (folder / name).exists()]
     manifest = {
         "format": FORMAT,
         "version": VERSION,
@@ -102,8 +103,7 @@ def _manifest(path: Path, fields: Any) -> Manifest:
         if version != VERSION or not str.isprintable(fields["fitcheck"]):
             raise ValueError
         sha256 = {name: fields["sha256"][name] for name in (KEY, DATABASE)}
-        if AUTHORITY in fields["sha256"]:
-            sha256[AUTHORITY] = fields["sha256"][AUTHORITY]
+        sha256 |= {name: fields["sha256"][name] for name in OPTIONAL if name in fields["sha256"]}
         return Manifest(datetime.fromisoformat(fields["made_at"]).astimezone(UTC), fields["fitcheck"], sha256)
 
 

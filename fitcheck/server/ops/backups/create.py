@@ -19,11 +19,14 @@ def take_backup(target: Path) -> None:
                 "where `fitcheck serve` runs, or set FITCHECK_DATA_DIR."
             )
         _require_free(target)
-        key = _key()
+        key, *old_keys = _keys()
         with files.scratch_in(target.parent) as scratch:
             _snapshot(source, scratch / DATABASE)
             (scratch / KEY).touch(mode=0o600)
             (scratch / KEY).write_bytes(os.fsencode(key))
+            if old_keys:  # some secrets may still be encrypted under them
+                (scratch / datadir.OLD_KEYS).touch(mode=0o600)
+                (scratch / datadir.OLD_KEYS).write_text("\n".join([*old_keys, ""]))
             if (authority := source.with_name(datadir.AUTHORITY)).exists():
                 (scratch / authority.name).touch(mode=0o600)
                 (scratch / authority.name).write_bytes(authority.read_bytes())
@@ -44,14 +47,14 @@ def _require_free(target: Path) -> None:
         raise BackupError(f"There is no folder {target.parent}. Create it first.")
 
 
-def _key() -> str:
-    """The server's secret key. If there were none, `datadir` would make one that the server never used."""
+def _keys() -> list[str]:
+    """The secret key, then old ones. If there were none, `datadir` would make one that was never used."""
     if not os.environ.get("FITCHECK_SECRET_KEY") and not (datadir.data_dir() / KEY).exists():
         raise BackupError(
             f"There is no secret key in {datadir.data_dir()}. Set FITCHECK_SECRET_KEY as the server has it."
         )
     try:
-        return datadir.secret_key()
+        return [datadir.secret_key(), *datadir.old_secret_keys()]
     except datadir.WeakKeyError as error:
         raise BackupError(str(error)) from None
 

@@ -9,8 +9,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from fitcheck.server.ops.backups import files
-from fitcheck.server.ops.backups.archive import DATABASE, KEY, BackupError
-from fitcheck.server.ops.datadir import AUTHORITY
+from fitcheck.server.ops.backups.archive import DATABASE, KEY, OPTIONAL, BackupError
 
 # After a crash the journals hold committed checks, and beside another database they would corrupt it.
 DATABASE_FILES = (DATABASE, f"{DATABASE}-wal", f"{DATABASE}-shm", f"{DATABASE}-journal")
@@ -48,7 +47,7 @@ def install_database(staged: Path, folder: Path) -> Path | None:
     for name in (*keys, DATABASE):
         _make_ready(staged / name, folder)
     with unused(folder):
-        kept = _keep(folder, (*DATABASE_FILES, KEY, AUTHORITY))
+        kept = _keep(folder, (*DATABASE_FILES, KEY, *OPTIONAL))
         for name in DATABASE_FILES:
             (folder / name).unlink(missing_ok=True)
         for name in keys:
@@ -71,7 +70,7 @@ def install_key(staged: Path, folder: Path) -> Path | None:
 
 def _staged_keys(staged: Path) -> tuple[str, ...]:
     """A backup without an authority leaves the folder's own in place, since tablets trust that one."""
-    return (KEY, AUTHORITY) if (staged / AUTHORITY).exists() else (KEY,)
+    return (KEY, *(name for name in OPTIONAL if (staged / name).exists()))
 
 
 def _same(new: Path, old: Path) -> bool:

@@ -33,6 +33,7 @@ def upgrade(staged: Path, manifest: Manifest) -> None:
 def _migrate(staged: Path) -> None:
     """In a process of its own, where a migration that names no database cannot reach PostgreSQL."""
     environment = {"FITCHECK_DATA_DIR": str(staged.resolve()), "DATABASE_URL": ""}
+    environment["FITCHECK_SECRET_KEY"] = ""  # what a migration encrypts must open with the backup's key
     with tempfile.TemporaryDirectory() as scratch, closing(Child(MEMORY_BYTES)) as process:
         try:
             failed = process.call(

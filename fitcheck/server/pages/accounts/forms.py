@@ -6,9 +6,9 @@ from django.contrib.auth.forms import AuthenticationForm, PasswordChangeForm
 from django.core.exceptions import ValidationError
 from django.http import HttpRequest
 from django.utils.translation import gettext_lazy as _
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from fitcheck.server.apps.accounts import sessions, totp
+from fitcheck.server.apps.accounts.models import Authenticator
 from fitcheck.server.apps.accounts.sso.identities import is_linked
 from fitcheck.server.apps.accounts.usernames import find_user
 from fitcheck.server.apps.fleets.access import signed_in
@@ -89,7 +89,7 @@ class EnrolForm(OwnPasswordForm):
         widget=forms.TextInput(attrs={"autocomplete": "one-time-code", "inputmode": "numeric"}),
     )
 
-    def __init__(self, request: HttpRequest, device: TOTPDevice) -> None:
+    def __init__(self, request: HttpRequest, device: Authenticator) -> None:
         super().__init__(request)
         self.device = device
 

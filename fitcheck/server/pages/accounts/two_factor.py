@@ -10,17 +10,18 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods, require_POST
-from django_otp.plugins.otp_totp.models import TOTPDevice, default_key
 
 from fitcheck.server.apps.accounts import second_step_rule, totp
+from fitcheck.server.apps.accounts.models import Authenticator
 from fitcheck.server.apps.accounts.sessions import end_sessions
 from fitcheck.server.apps.audit.log import Act, record
+from fitcheck.server.apps.encryption import uses_current_key
 from fitcheck.server.apps.fleets.access import signed_in
-from fitcheck.server.apps.fleets.models import Role
+from fitcheck.server.apps.fleets.models import Role, User
 from fitcheck.server.pages.accounts.forms import EnrolForm, OwnPasswordForm
 from fitcheck.server.pages.qr_codes import qr_code
 
-OFFERED_KEY = "offered_totp_key"
+OFFERED_KEY = "offered_encrypted_key"
 
 
 @require_http_methods(["GET", "POST"])
@@ -28,7 +29,7 @@ def turn_on(request: HttpRequest) -> HttpResponse:
     user = signed_in(request, Role.ADMIN, Role.MANAGER, Role.REVIEWER)
     if totp.is_on(user):
         return redirect("account")
-    device = TOTPDevice(user=user, key=request.session.setdefault(OFFERED_KEY, default_key()))
+    device = _offered_device(request, user)
     form = EnrolForm(request, device)
     if form.is_valid():
         with transaction.atomic():
@@ -46,6 +47,15 @@ def turn_on(request: HttpRequest) -> HttpResponse:
         "required": second_step_rule.applies_to(user),
     }
     return render(request, "registration/two_factor_on.html", context)
+
+
+def _offered_device(request: HttpRequest, user: User) -> Authenticator:
+    """The same on each visit, so that a wrong code needs no new scan. The session holds its key encrypted."""
+    device = Authenticator(user=user, encrypted_key=request.session.get(OFFERED_KEY, ""))
+    if not uses_current_key(device.encrypted_key, device.encryption_purpose):
+        device = Authenticator.with_new_key(user)
+        request.session[OFFERED_KEY] = device.encrypted_key
+    return device
 
 
 @require_http_methods(["GET", "POST"])

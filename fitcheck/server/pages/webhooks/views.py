@@ -81,6 +81,7 @@ def webhook(request: HttpRequest, webhook_id: UUID) -> HttpResponse:
             request.GET.get("page")
         ),
         "secrets": list(endpoints.live_secrets(endpoint).values("pk", "expires_at")),
+        "can_sign": bool(endpoints.signing_secrets(endpoint)),
         "depot": depots_for(admin).first(),
     }
     return render(request, "events/webhook.html", context)

@@ -11,6 +11,7 @@ from fitcheck.server.apps.privacy.models import Retention
 from fitcheck.server.apps.privacy.personal_data import PERSONAL_TABLES
 
 ABOUT_NO_DRIVER = {
+    "accounts.Authenticator",
     "accounts.Identity",  # single sign-on is for staff
     "accounts.IdentityInvitation",
     "accounts.Provider",

@@ -1,8 +1,8 @@
 import pytest
 from django.urls import reverse
-from django_otp.plugins.otp_totp.models import TOTPDevice
 
 from fitcheck.server.apps.accounts import sessions, totp
+from fitcheck.server.apps.accounts.models import Authenticator
 from fitcheck.server.apps.audit.models import Entry
 from tests.server.pages.accounts.authenticator import code_for
 from tests.server.pages.accounts.people import PASSWORD, is_in, with_password
@@ -19,7 +19,7 @@ def enrol(browser, **fields):
 
 @pytest.fixture
 def required(world):
-    totp.turn_on(TOTPDevice(user=world.users["admin"]))
+    totp.turn_on(Authenticator.with_new_key(world.users["admin"]))
     require(world)
 
 

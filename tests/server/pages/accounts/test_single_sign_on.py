@@ -5,12 +5,11 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from django.test import Client
 from django.urls import reverse
-from django_otp.plugins.otp_totp.models import TOTPDevice
 from joserfc import jwt
 from joserfc.jwk import ECKey, OctKey
 
 from fitcheck.server.apps.accounts import totp
-from fitcheck.server.apps.accounts.models import Identity, Provider
+from fitcheck.server.apps.accounts.models import Authenticator, Identity, Provider
 from fitcheck.server.apps.accounts.sso import protocol, providers
 from fitcheck.server.apps.audit.models import Entry
 from tests.server.pages.accounts.people import PASSWORD, is_in, sign_in, with_password
@@ -120,7 +119,7 @@ def test_next_is_followed_only_within_the_site(world, ann):
 
 
 def test_the_second_step_follows_single_sign_on(world, ann):
-    codes = totp.turn_on(TOTPDevice(user=ann))
+    codes = totp.turn_on(Authenticator.with_new_key(ann))
     browser = sign_on(world, "ann").client
     assert not is_in(browser)
     browser.post(reverse("login-code"), {"code": codes[0]})

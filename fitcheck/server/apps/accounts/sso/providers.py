@@ -19,7 +19,7 @@ def provider_of(fleet: Fleet) -> Provider | None:
 
 def client_secret(provider: Provider) -> str:
     try:
-        return decrypt(provider.encrypted_secret, _purpose(provider))["secret"]
+        return decrypt(provider.encrypted_secret, provider.encryption_purpose)["secret"]
     except DecryptionError:
         raise SignOnError(_("The client secret cannot be read. An admin must enter it again.")) from None
 
@@ -38,7 +38,7 @@ def save(admin: User, issuer: str, client_id: str, secret: str) -> Provider:
             secret = client_secret(stored)
         if stored and stored.issuer != provider.issuer:
             remove(admin)
-        provider.encrypted_secret = encrypt({"secret": secret}, _purpose(provider))
+        provider.encrypted_secret = encrypt({"secret": secret}, provider.encryption_purpose)
         provider.save()
         record(admin, Act.CHANGED_SIGN_IN, provider="saved")
     return provider
@@ -66,7 +66,3 @@ def _discover(fleet: Fleet, issuer: str) -> Provider:
         auth_method="client_secret_post" if takes_post else "client_secret_basic",
         **{name: check_address(document.get(name)) for name in ENDPOINTS},
     )
-
-
-def _purpose(provider: Provider) -> str:
-    return f"single sign-on {provider.fleet_id}"

@@ -1,0 +1,20 @@
+from django.db import migrations
+
+from fitcheck.server.apps.privacy import secure_delete
+
+
+def scrub(apps, schema_editor):
+    """The secrets that have just been encrypted must not linger in SQLite's free space or its log."""
+    secure_delete.scrub()
+
+
+class Migration(migrations.Migration):
+    atomic = False  # VACUUM cannot run in a transaction
+
+    dependencies = [
+        ("privacy", "0001_initial"),
+        ("accounts", "0004_encrypt_keys"),
+        ("events", "0002_encrypted_secrets"),
+    ]
+
+    operations = [migrations.RunPython(scrub, migrations.RunPython.noop)]
