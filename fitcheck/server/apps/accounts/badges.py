@@ -6,7 +6,7 @@ from django.db import transaction
 from django.utils import timezone
 
 from fitcheck.server.apps.fleets.models import Driver, Tablet
-from fitcheck.server.apps.fleets.pins import PinHasher, pin_matches
+from fitcheck.server.apps.fleets.pins import PIN_FIELDS, PinHasher, full_strength_hash, pin_matches
 from fitcheck.server.apps.fleets.uniqueness import with_tablet_number
 
 # Allows for a few typing mistakes; at this rate a six-digit PIN takes years to guess.
@@ -32,6 +32,7 @@ def identify(tablet: Tablet, number: str, pin: str) -> Driver | None:
         PinHasher().encode(pin, PinHasher().salt())
     for driver in holders:
         if pin_matches(driver, pin):
+            driver.pin_hash = full_strength_hash(driver, pin)
             _count(driver, 0, None)
             return driver
     for driver in holders:
@@ -43,4 +44,5 @@ def identify(tablet: Tablet, number: str, pin: str) -> Driver | None:
 
 
 def _count(driver: Driver, failures: int, locked_until: datetime | None) -> None:
-    Driver.objects.filter(pk=driver.pk).update(pin_failures=failures, pin_locked_until=locked_until)
+    driver.pin_failures, driver.pin_locked_until = failures, locked_until
+    driver.save(update_fields=PIN_FIELDS)

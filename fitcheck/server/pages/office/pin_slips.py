@@ -16,7 +16,7 @@ from django.views.decorators.http import require_http_methods, require_POST
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Depot, Driver, Role, User
-from fitcheck.server.apps.fleets.pins import PIN_FIELDS, new_pin, set_pin
+from fitcheck.server.apps.fleets.pins import PIN_FIELDS, give_random_pin, pin_salt
 from fitcheck.server.apps.fleets.uniqueness import fleet_lock
 from fitcheck.server.pages.office.editing import posted, set_choices
 
@@ -52,14 +52,12 @@ class SlipsForm(forms.Form):
 def pins_version(admin: User) -> str:
     """A hash of all PINs. The form carries it, so that reloading a printed sheet cannot replace its PINs."""
     hashes = drivers_for(admin).exclude(pin_hash="").values_list("pin_hash", flat=True)
-    return hashlib.sha256("".join(sorted(hashes)).encode()).hexdigest()
+    return hashlib.sha256("".join(sorted(map(pin_salt, hashes))).encode()).hexdigest()
 
 
 def issue_pins(admin: User, drivers: Sequence[Driver], version: str) -> list[tuple[Driver, str]]:
     """Each driver with a new PIN, or nobody if a PIN has changed since `version`."""
-    slips = [(driver, new_pin()) for driver in drivers]
-    for driver, pin in slips:  # slow, so before the lock
-        set_pin(driver, pin)
+    slips = [(driver, give_random_pin(driver)) for driver in drivers]
     with fleet_lock(admin.fleet):
         if version != pins_version(admin):
             return []

@@ -5,6 +5,7 @@ import hashlib
 import unicodedata
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 from django.db import models
@@ -13,6 +14,7 @@ from django.utils.translation import gettext_lazy
 
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.fleets.models import Depot, Driver, Fleet
+from fitcheck.server.apps.fleets.pins import pin_salt
 from fitcheck.server.apps.fleets.uniqueness import check_external_id
 from fitcheck.server.pages.office.roster.columns import plain
 from fitcheck.server.pages.office.roster.entries import Entry
@@ -68,7 +70,7 @@ class Plan:
     steps: list[Step]
     absent: int  # active drivers whom the file does not list
 
-    @property
+    @cached_property
     def writes(self) -> list[tuple[Step, Driver]]:
         written = (Outcome.ADD, Outcome.CHANGE)
         return [(step, step.after) for step in self.steps if step.after and step.outcome in written]
@@ -81,8 +83,8 @@ class Plan:
     def stamp(self) -> str:
         """Differs whenever the import would write something else."""
         written = [
-            [step.outcome.value, step.gets_pin]
-            + [str(getattr(driver, name)) for name in ("external_id", "pin_hash", *IMPORTED)]
+            [step.outcome.value, step.gets_pin, pin_salt(driver.pin_hash)]
+            + [str(getattr(driver, name)) for name in ("external_id", *IMPORTED)]
             for step, driver in self.writes
         ]
         return hashlib.sha256(repr(written).encode()).hexdigest()
@@ -97,7 +99,7 @@ def make_plan(fleet: Fleet, entries: list[Entry], options: Options) -> Plan:
     depots = {_depot_key(depot.name): depot for depot in fleet.depots.all()}
     listed = {entry.fields.get("external_id") for entry in entries}
     unlisted = {_unformatted(number): driver for number, driver in drivers.items() if number not in listed}
-    steps = []
+    others, steps = fleet.drivers.all(), []
     for entry in entries:
         step = Step(entry, list(entry.errors), list(entry.notes))
         steps.append(step)
@@ -115,7 +117,7 @@ def make_plan(fleet: Fleet, entries: list[Entry], options: Options) -> Plan:
         else:
             try:
                 if step.before is None:
-                    check_external_id(number, fleet.drivers.all())
+                    check_external_id(number, others)
             except RefusedError as refusal:
                 step.errors.append(refusal.message)
             else:

@@ -97,7 +97,7 @@ def _rows(lines: list[str], separator: str) -> dict[int, list[str]]:
             if "".join(row).strip():
                 rows[number] = [cell.strip()[: limits.MAX_CELL_LENGTH] for cell in row]
                 cells += len(row)
-                if len(rows) > limits.MAX_ROWS or cells > limits.MAX_CELLS:
+                if limits.has_too_many(rows) or cells > limits.MAX_CELLS:
                     raise too_large()
     except csv.Error:
         message = _("Row %(row)s has a quotation mark that is not closed, or a huge cell. Correct it.")

@@ -1,19 +1,15 @@
 """Carrying out a plan: all that the preview promised, or nothing."""
 
-from concurrent.futures import ThreadPoolExecutor
-
 from django.db import IntegrityError, transaction
 
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.fleets.models import Depot, Driver, Fleet, Role, User
-from fitcheck.server.apps.fleets.pins import PIN_FIELDS, new_pin, set_pin
+from fitcheck.server.apps.fleets.pins import PIN_FIELDS, give_random_pin
 from fitcheck.server.apps.fleets.uniqueness import lock_fleet
 from fitcheck.server.pages.office.logins import set_access
 from fitcheck.server.pages.office.roster.entries import Entry
 from fitcheck.server.pages.office.roster.plan import IMPORTED, Options, Plan, make_plan
-
-HASHING_THREADS = 4  # hashing releases the interpreter's lock, and is nearly all of a large import's time
 
 
 class StaleError(Exception):
@@ -28,35 +24,25 @@ def apply_import(
     `by` is the fleet itself when a scheduled sync imports.
     """
     fleet = by if isinstance(by, Fleet) else by.fleet
-    draft = make_plan(fleet, entries, options)
-    if draft.stamp != previewed:
-        raise StaleError
-    # Hashed before the transaction, which would hold up every check in the meantime.
-    hashed = {driver.external_id: driver for step, driver in draft.writes if step.gets_pin}
-    pins = {number: new_pin() for number in hashed}
-    with ThreadPoolExecutor(HASHING_THREADS) as pool:
-        list(pool.map(set_pin, hashed.values(), pins.values()))
     try:
         with transaction.atomic():
             lock_fleet(fleet)
             plan = make_plan(fleet, entries, options)
             if plan.stamp != previewed:
                 raise StaleError
-            _write(fleet, plan, hashed)
+            pins = [(driver, give_random_pin(driver)) for step, driver in plan.writes if step.gets_pin]
+            _write(fleet, plan)
             _update_logins(by, plan)
             if pins:
                 record(by, Act.CHANGED_LOGIN, new_pins=len(pins))
     except IntegrityError:  # someone else has just taken a number or a depot's name
         raise StaleError from None
-    return plan, [(driver, pins[driver.external_id]) for step, driver in plan.writes if step.gets_pin]
+    return plan, pins
 
 
-def _write(fleet: Fleet, plan: Plan, hashed: dict[str, Driver]) -> None:
+def _write(fleet: Fleet, plan: Plan) -> None:
     Depot.objects.bulk_create(plan.new_depots)
     drivers = [driver for _step, driver in plan.writes]
-    for driver in drivers:
-        for name in PIN_FIELDS:
-            setattr(driver, name, getattr(hashed.get(driver.external_id, driver), name))
     # Each row is checked for uniqueness as it is written, so badges are freed before any moves.
     rebadged = [new.pk for step, new in plan.writes if step.before and step.before.badge != new.badge]
     fleet.drivers.filter(pk__in=rebadged).update(badge="")

@@ -27,6 +27,13 @@ class Sheet:
     after_comma_and_space: frozenset[tuple[int, int]] = frozenset()
 
 
+def has_too_many(rows: dict[int, list[str]]) -> bool:
+    """A first row with no digit in it is taken for the headings, which do not count."""
+    if len(rows) <= MAX_ROWS:
+        return False
+    return len(rows) > MAX_ROWS + 1 or any(map(str.isdigit, "".join(next(iter(rows.values())))))
+
+
 def too_large() -> RosterError:
     message = _(
         "The file is too large. The limits are %(mb)s MB, %(rows)s rows in a sheet and %(cells)s cells. "

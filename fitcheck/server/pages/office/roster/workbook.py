@@ -23,6 +23,7 @@ from fitcheck.server.pages.office.roster.sheet import (
     MAX_ROWS,
     RosterError,
     Sheet,
+    has_too_many,
     too_large,
 )
 
@@ -53,7 +54,7 @@ class _SheetReader:
             if width := max((column + 1 for column in texts if column < MAX_COLUMNS), default=0):
                 rows[number] = [texts.get(column, "") for column in range(width)]
                 self.cells_left -= width
-                if len(rows) > MAX_ROWS or self.cells_left < 0:
+                if has_too_many(rows) or self.cells_left < 0:
                     raise too_large()
         for merged in sheet.merged_ranges:
             self._fill_down(rows, merged)

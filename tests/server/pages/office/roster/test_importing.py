@@ -6,6 +6,7 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
+from fitcheck.server.apps.accounts.badges import identify
 from fitcheck.server.apps.fleets.models import Driver
 from fitcheck.server.apps.fleets.pins import pin_matches
 from tests.server.pages.office.roster.files import saved, workbook
@@ -167,3 +168,14 @@ def test_only_this_admin_can_confirm_and_only_into_this_fleet(world, other_world
     assert confirm(other_world.browser("admin"), preview).status_code == 302
     assert "plan" not in choose(admin, preview, default_depot=other_world.depot.pk).context
     assert not Driver.objects.filter(external_id="1").exists()
+
+
+def test_an_imported_pin_gets_its_full_hash_at_first_use_and_counts_as_unchanged(world, admin):
+    done = confirm(admin, upload(admin, "Staff no,Name\n0012,Åsa\n"))
+    [(driver, pin)] = done.context["slips"]
+    tablet, preview = world.depot.tablets.create(name="Desk"), upload(admin, "Staff no,Name\n0012,Åsa B\n")
+    assert identify(tablet, "0012", "wrong") is None
+    for _ in range(2):
+        assert identify(tablet, "0012", pin) == driver
+        assert Driver.objects.get(pk=driver.pk).pin_hash.startswith("pbkdf2_sha256$10000$")
+    assert confirm(admin, preview).context["counts"]["change"] == 1

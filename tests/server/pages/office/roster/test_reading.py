@@ -305,3 +305,8 @@ def test_status_words_are_read_or_pointed_out(data):
     read = "".join({True: "y", False: "n", None: "?"}[row.fields.get("active")] for row in rows)
     assert read == "yyn?nnnnn?ynny"
     assert all(row.notes for row in rows if "active" not in row.fields)
+
+
+def test_the_headings_do_not_count_towards_the_limit_on_rows():
+    [sheet] = read_sheets(b"ID,Name\n" + b"1,Ann\n" * 10_000, "cp1252")
+    assert len(sheet.rows) == 10_001
