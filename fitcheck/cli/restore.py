@@ -17,7 +17,7 @@ from fitcheck.server.ops.backups.upgrade import upgrade
 
 AFTERWARDS = (
     "Whatever happened after the backup is undone: checks, decisions, erasures and revocations.\n"
-    "If there was any of that, readers of the change feed must start again from cursor 0."
+    "Readers of the change feed can keep their cursors, but are not told what was undone."
 )
 
 

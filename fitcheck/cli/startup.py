@@ -70,7 +70,10 @@ def require_redis(role: str) -> None:
 
 
 def migrate() -> None:
+    from fitcheck.server.apps.events.restores import skip_ahead
+
     call_command("migrate", verbosity=0, interactive=False)
+    skip_ahead()
 
 
 def open_installation() -> None:

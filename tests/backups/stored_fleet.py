@@ -52,6 +52,7 @@ def build():
     _webhook_log(world)
     _connections(world)
     _staff_sign_in(world)
+    assert api_client(credentials).get("/api/v1/events/?cursor=999999").status_code == 400
     world.queued(kss=3)  # still waiting when the server stopped
     return credentials
 

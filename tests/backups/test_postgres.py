@@ -52,7 +52,10 @@ def test_a_fleet_moves_whole_survives_pg_dump_and_goes_on(site, url, newest, pos
                 erased = table == "checks_comment"  # the latest comment went with its driver
                 assert given[0] > max(rows) + erased, table
 
+    [before] = postgres_values(url)["events_feed"].values()
     site.serve()
+    [after] = postgres_values(url)["events_feed"].values()
+    assert after["last_number"] > before["last_number"] + 10_000  # the copy was noticed
     dispatch = Dispatch(site.url, newest.notes["key"])
     assert dispatch.result(dispatch.upload("008", good_recording(), kss=9))["verdict"] == "unfit"
     assert signs_in(site, newest.notes["username"], newest.notes["password"])

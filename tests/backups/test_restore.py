@@ -10,6 +10,7 @@ import pytest
 
 from fitcheck.server.ops.backups import folder
 from tests.backups.conftest import Site
+from tests.backups.releases import releases
 from tests.backups.values import differences, sqlite_values
 from tests.fleet_fixtures import good_recording
 from tests.servers import Dispatch, eventually
@@ -163,3 +164,22 @@ def test_a_restore_cut_short_anywhere_loses_nothing_and_mixes_nothing(tmp_path, 
         assert held_in(home) == old or "fitcheck.sqlite3" not in held_in(home)
     assert steps > len(old)
     assert held_in(home) == new
+
+
+def test_each_restore_of_one_backup_goes_on_from_a_higher_feed_number(site):
+    oldest, ends = releases()[0], []
+    for _ in range(2):
+        site.succeeds("restore", oldest.backup)
+        [feed] = sqlite_values(site.database)["events_feed"].values()
+        ends.append(feed["last_number"])
+    assert 10**12 < ends[0] < ends[1] - 10_000 < 2**53
+
+
+def test_secrets_open_with_the_backup_s_key_which_later_backups_keep_as_an_old_one(site):
+    site.env["FITCHECK_SECRET_KEY"] = "0123456789" * 6
+    site.succeeds("restore", releases()[0].backup)
+    (site.data / "secret-key").rename(site.data / "old-secret-keys")
+    site.succeeds("backup", "halfway.backup")
+    (site.data / "old-secret-keys").unlink()
+    site.succeeds("restore", site.folder / "halfway.backup")
+    assert "Webhook secrets: 1 encrypted again" in site.succeeds("rotate-key")

@@ -1,8 +1,10 @@
 import re
+from uuid import UUID
 
 import pytest
 
 from fitcheck import __version__
+from fitcheck.server.apps.encryption import decrypt
 from tests.backups.releases import LARGEST_BYTES, releases
 from tests.backups.values import differences, empty_tables, sqlite_values
 
@@ -38,6 +40,20 @@ def test_a_stored_database_is_whole_and_works_ten_years_on(site, release):
     assert visit.returncode == 0, visit.stderr
     if release.version == __version__:
         assert empty_tables(after) == [], "Give them rows in stored_fleet.py, and see docs/backups.md."
+
+
+def test_the_first_release_s_secrets_are_encrypted_and_leave_no_trace(site, settings):
+    before, after = upgraded(site, releases()[0])
+    settings.SECRET_KEY = (site.data / "secret-key").read_text()
+
+    [(key, device)] = before["otp_totp_totpdevice"].items()
+    stored_key = after["accounts_authenticator"][key]["encrypted_key"]
+    assert decrypt(stored_key, f"authenticator {UUID(device['user_id'])}") == {"key": device["key"]}
+    [(number, secret)] = before["events_secret"].items()
+    stored_secret = after["events_secret"][number]["encrypted"]
+    assert decrypt(stored_secret, f"webhook {UUID(secret['endpoint_id'])}") == {"secret": secret["value"]}
+    on_disk = b"".join(filter(None, site.files().values()))
+    assert [text for text in (device["key"], secret["value"]) if text.encode() in on_disk] == []
 
 
 def test_a_harmless_later_migration_passes_on_the_same_day(site, newest):

@@ -18,6 +18,8 @@ UNUSED = {
     "axes_accesslog",
 }
 DROPPED_CACHES = {"checks_standing"}  # held nothing but what is worked out from other tables
+# Encrypted by a migration. test_upgrade.py decrypts them, and compares.
+ENCRYPTED = {("events_secret", "value"), ("otp_totp_totpdevice", "key")}
 GROW_BY_MIGRATING = {"auth_permission", "django_content_type", "django_migrations"}
 
 
@@ -53,11 +55,20 @@ def differences(before, after):
             found.add(f"{table} gained rows")
         for key in rows.keys() & after[table].keys():
             for column, value in rows[key].items():
+                if (table, column) in ENCRYPTED or _skipped_ahead(table, column, value, after[table][key]):
+                    continue
                 if column not in after[table][key]:
                     found.add(f"{table}.{column} is gone")
                 elif not _same(value, after[table][key][column]):
                     found.add(f"{table}.{column} changed")
     return sorted(found)
+
+
+def _skipped_ahead(table, column, old, row):
+    """What a feed does in a copy of its database."""
+    return table == "events_feed" and (
+        column == "database" or (column == "last_number" and row[column] > old)
+    )
 
 
 class Json:

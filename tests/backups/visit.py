@@ -158,7 +158,7 @@ def main(version, days_later):
     feed, stored = found["/api/v1/events/"], notes["answers"]["/api/v1/events/"]
     while len(feed["results"]) > len(stored["results"]):
         assert feed["results"].pop()["type"] == "readiness.changed"
-        feed["cursor"] -= 1
+        feed["cursor"] = feed["results"][-1]["number"]
     assert_holds(found, notes["answers"])
     credentials_work(notes)
     pages_open()

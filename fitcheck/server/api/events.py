@@ -22,7 +22,7 @@ from fitcheck.server.api.idempotency import once
 from fitcheck.server.api.views import ApiView, ListView
 from fitcheck.server.apps.checks.readiness import store as readiness
 from fitcheck.server.apps.errors import RefusedError
-from fitcheck.server.apps.events import endpoints, feed
+from fitcheck.server.apps.events import endpoints, feed, restores
 from fitcheck.server.apps.events.models import Delivery, Endpoint
 from fitcheck.server.jobs.outages import put_off_in_outage
 
@@ -37,12 +37,12 @@ class Events(ApiView):
     def get(self, request: Request) -> Response:
         asked = self.validated_query(FeedQuery)
         cursor, limit = asked["cursor"], asked["limit"]
-        if cursor > feed.last_number(self.fleet.pk):  # waiting for it would skip events in silence
-            raise RefusedError("cursor", "This fleet's feed has not reached that number. Start again from 0.")
+        refused = restores.check_cursor(key_of(request), cursor)
         with put_off_in_outage("noting lapsed readiness"):  # so that the feed is never behind the API
             readiness.catch_up(depot__fleet=self.fleet)
         found = feed.read(self.fleet.pk, cursor, limit + 1)
         events = found[:limit]
+        restores.allow_again(key_of(request), refused, events)
         page = {"results": events, "cursor": events[-1].number if events else cursor}
         return Response(FeedPageSerializer({**page, "has_more": len(found) > limit}).data)
 

@@ -1,15 +1,16 @@
 import uuid
+from pathlib import Path
 from typing import Any
 
 from django.core.serializers.json import DjangoJSONEncoder
-from django.db import models
+from django.db import connection, models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fitcheck.server.apps.checks.models import Check
 from fitcheck.server.apps.encryption import decrypt, encrypt
 from fitcheck.server.apps.events.targets import MAX_URL_LENGTH
-from fitcheck.server.apps.fleets.models import Driver, Fleet
+from fitcheck.server.apps.fleets.models import ApiKey, Driver, Fleet
 
 TEST_TYPE = "webhook.test"
 
@@ -49,14 +50,39 @@ class Event(models.Model):
         return self.type
 
 
+def database_identity() -> str:
+    """Differs in a copy: another SQLite file, or other PostgreSQL tables. A file written over keeps it."""
+    if connection.vendor == "sqlite":
+        with connection.cursor() as cursor:
+            (path,) = cursor.execute("SELECT file FROM pragma_database_list WHERE name = 'main'").fetchone()
+        return str(Path(path).stat().st_ino) if path else ""
+    with connection.cursor() as cursor:
+        cursor.execute("SELECT has_function_privilege('pg_control_system()', 'execute')")
+        server = "(pg_control_system()).system_identifier" if cursor.fetchone()[0] else "0"
+        cursor.execute(f"SELECT concat({server}, ' ', 'events_feed'::regclass::oid)")
+        return str(cursor.fetchone()[0])
+
+
 class Feed(models.Model):
     """The last number given out. It is kept apart from the events, so that deleting them frees none."""
 
     fleet = models.OneToOneField(Fleet, models.CASCADE, primary_key=True, related_name="+")
     last_number = models.BigIntegerField(default=0)
+    # Where the numbers were given out. See `restores`.
+    database = models.CharField(max_length=64, blank=True, default=database_identity, db_default="")
 
     def __str__(self) -> str:
         return str(self.last_number)
+
+
+class RefusedCursor(models.Model):
+    """A cursor that was beyond the feed's end when this key sent it."""
+
+    key = models.ForeignKey(ApiKey, models.CASCADE, related_name="+")
+    number = models.BigIntegerField()
+
+    def __str__(self) -> str:
+        return str(self.number)
 
 
 class Endpoint(models.Model):

@@ -9,7 +9,10 @@ from fitcheck.server.ops.backups import sqlite
 TO_REPEAT = {
     "Erase again": """
         SELECT 'the driver with staff number ' || external_id, fleet_id FROM main.fleets_driver
-        WHERE id IN (SELECT driver_id FROM old.audit_entry WHERE act = 'erased')""",
+        WHERE id IN (SELECT driver_id FROM old.audit_entry WHERE act = 'erased')
+        UNION ALL
+        SELECT 'the log-in ' || username, fleet_id FROM main.fleets_user
+        WHERE id IN (SELECT replace(subject_id, '-', '') FROM old.audit_entry WHERE act = 'erased')""",
     "Revoke again": """
         SELECT 'the API key ' || name, fleet_id FROM main.fleets_apikey
         WHERE revoked_at IS NULL AND id IN (SELECT id FROM old.fleets_apikey WHERE revoked_at IS NOT NULL)

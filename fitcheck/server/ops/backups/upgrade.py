@@ -14,6 +14,13 @@ from fitcheck.server.ops.backups.archive import DATABASE, BackupError, Manifest
 
 DEADLINE_S = 3600
 MEMORY_BYTES = 8 * GB
+# No database has the identity "backup", so the next start skips ahead once more, and records the real one.
+SKIP_AHEAD = """
+    INSERT INTO events_feed (fleet_id, last_number, database)
+    SELECT id, ?, 'backup' FROM fleets_fleet WHERE true
+    ON CONFLICT (fleet_id)
+    DO UPDATE SET last_number = max(last_number, excluded.last_number), database = 'backup'
+"""
 
 
 def upgrade(staged: Path, manifest: Manifest) -> None:
@@ -28,6 +35,15 @@ def upgrade(staged: Path, manifest: Manifest) -> None:
         )
     if loader.disk_migrations.keys() - applied:
         _migrate(staged)
+    _skip_feeds_ahead(staged)
+
+
+def _skip_feeds_ahead(staged: Path) -> None:
+    """As `restores.skip_ahead`, in a database that Django is not connected to."""
+    from fitcheck.server.apps.events.restores import clock_number
+
+    with sqlite.opened(staged / DATABASE, "rw") as database:
+        database.execute(SKIP_AHEAD, [clock_number()])
 
 
 def _migrate(staged: Path) -> None:

@@ -103,7 +103,7 @@ def test_old_secrets_sign_through_the_overlap_and_no_longer(world, receiver):
     happen(world)
     deliver()
     assert all(receiver.calls[0].verified(secret) for secret in (first, second, third))
-    left = Secret.objects.get(value=first).expires_at - timezone.now()
+    left = Secret.objects.earliest("id").expires_at - timezone.now()
     assert timedelta(hours=23) < left <= timedelta(hours=24)
 
     Secret.objects.exclude(expires_at=None).update(expires_at=timezone.now())

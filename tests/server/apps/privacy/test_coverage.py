@@ -30,6 +30,7 @@ ABOUT_NO_DRIVER = {
     "drives.Switch",
     "events.Endpoint",
     "events.Feed",
+    "events.RefusedCursor",
     "events.Secret",
     "fleets.ApiKey",
     "fleets.Depot",

@@ -1,4 +1,5 @@
 import time
+from base64 import b32decode
 from types import SimpleNamespace
 
 import pytest
@@ -12,6 +13,7 @@ from fitcheck.server.apps.accounts.links import password_path
 from fitcheck.server.apps.accounts.models import RecoveryCode
 from fitcheck.server.apps.audit.models import Entry
 from fitcheck.server.pages.accounts import signing_in
+from tests.server.apps.privacy.history import tables_holding
 from tests.server.pages.accounts.authenticator import code_for
 from tests.server.pages.accounts.people import PASSWORD, is_in, reset_by_link, sign_in, with_password
 
@@ -137,3 +139,26 @@ def test_the_command_rescues_a_locked_out_admin(world, ann, monkeypatch, capsys)
     password = capsys.readouterr().out.split("Password:")[1].split()[0]
     assert sign_in("ours-ann", password).url == "/"
     assert audited() == ["turned_on", "reset"]
+
+
+def test_the_key_is_in_no_table_and_no_session(world):
+    client = world.browser(with_password(world.users["manager"]))
+    key = client.get(ON).context["key"]
+    spellings = key.replace(" ", ""), b32decode(key.replace(" ", "")).hex()
+    assert not [each for each in spellings if each in str(dict(client.session))]
+    assert client.post(ON, {"password": PASSWORD, "code": code_for(key)}).context["codes"]
+    assert tables_holding(*spellings) == set()
+
+
+def test_an_old_secret_key_keeps_the_app_and_the_session_working(ann, settings):
+    settings.SECRET_KEY, settings.SECRET_KEY_FALLBACKS = "another" * 10, [settings.SECRET_KEY]
+    assert is_in(ann.client)
+    assert gets_in(code_for(ann.key, 1))
+
+
+def test_without_the_secret_key_only_a_recovery_code_gets_in(ann, settings):
+    settings.SECRET_KEY = "another" * 10
+    client = halfway()
+    assert "Use a recovery code" in client.post(CODE, {"code": code_for(ann.key, 1)}).text
+    assert not is_in(client)
+    assert gets_in(ann.codes[0], client)
