@@ -189,6 +189,8 @@ SPECTACULAR_SETTINGS = api_config.SPECTACULAR_SETTINGS
 # Private and loopback hosts to which webhooks may go all the same.
 WEBHOOK_ALLOWED_HOSTS = environment.hosts("FITCHECK_WEBHOOK_ALLOWED_HOSTS")
 
+AUDIT_DAYS = env.int("FITCHECK_AUDIT_DAYS", 0)  # 0 keeps audit entries for good
+
 METRICS_TOKEN = env.ENVIRON.get("FITCHECK_METRICS_TOKEN", "")  # `env.str` would expand a leading $
 LOG_FORMAT = env.str("FITCHECK_LOG_FORMAT", "plain")
 LOGGING = logs.configuration(LOG_FORMAT)

@@ -171,6 +171,7 @@ TRIES = [
     post("tablet-revoke", ADMIN, "tablet"),
     post("key-revoke", ADMIN, "key"),
     get("driver-erase", ADMIN, "driver"),
+    get("staff-erase", ADMIN, "manager"),
     get("webhook", ADMIN, "webhook"),
     *(post(f"webhook-{act}", ADMIN, "webhook") for act in ("test", "rotate", "delete")),
     post("webhook-replay", ADMIN, "webhook", "event"),

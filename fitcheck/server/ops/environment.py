@@ -56,6 +56,10 @@ RULES: dict[str, tuple[Callable[[str], bool], str]] = {
     ),
     "FITCHECK_EMAIL_FROM": (_sender, "an e-mail address, such as FitCheck <fitcheck@example.org>."),
     "FITCHECK_API_RATE_LIMIT": (_matches(r"[0-9]{1,18}"), "a whole number, or 0 for no limit."),
+    "FITCHECK_AUDIT_DAYS": (
+        lambda value: value == "0" or 30 <= int(value) <= 36_500,
+        "a number of days from 30 to 36500, or 0 to keep audit entries for good.",
+    ),
     "FITCHECK_LOG_FORMAT": (_matches("plain|json"), "plain or json."),
     "FITCHECK_METRICS_TOKEN": (
         _matches(r"[!-~]{32,}"),

@@ -24,7 +24,7 @@ def record(
 ) -> Entry:
     """`subject` is the check, log-in, key or other row acted on; only its kind and id are kept.
 
-    An entry can never be erased, so `details` take numbers, dates, ids and lower-case codes, alone or in
+    An entry cannot be erased, so `details` take numbers, dates, ids and lower-case codes, alone or in
     lists and mappings, and refuse other text. Never pass a health value.
     """
     return Entry.objects.create(

@@ -3,9 +3,11 @@
 The triggers are put back after every `migrate`, because SQLite drops them when a migration rebuilds a table.
 """
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
-from django.db import connections, transaction
+from django.db import DEFAULT_DB_ALIAS, connections, transaction
 
 from fitcheck.server.apps.audit.models import APPEND_ONLY, Entry
 
@@ -19,9 +21,16 @@ SQLITE_EVENTS = {
 POSTGRESQL_EXISTS = (
     f"SELECT 1 FROM pg_trigger WHERE tgname = 'audit_append_only' AND tgrelid = '{TABLE}'::regclass"
 )
-POSTGRESQL_CREATE = f"""
+POSTGRESQL_FUNCTION = f"""
     CREATE OR REPLACE FUNCTION audit_refuse() RETURNS trigger LANGUAGE plpgsql AS $$
-    BEGIN RAISE EXCEPTION '{APPEND_ONLY}' USING ERRCODE = 'integrity_constraint_violation'; END $$;
+    BEGIN
+        IF TG_OP = 'DELETE' AND current_setting('fitcheck.audit_expiry', true) = 'on' THEN
+            RETURN NULL;
+        END IF;
+        RAISE EXCEPTION '{APPEND_ONLY}' USING ERRCODE = 'integrity_constraint_violation';
+    END $$
+"""
+POSTGRESQL_CREATE = f"""
     CREATE TRIGGER audit_append_only BEFORE UPDATE OR DELETE OR TRUNCATE ON {TABLE}
     FOR EACH STATEMENT EXECUTE FUNCTION audit_refuse()
 """
@@ -37,6 +46,7 @@ def install(using: str, **signal: Any) -> None:
                 refusal = f"BEGIN SELECT RAISE(ABORT, '{APPEND_ONLY}'); END"
                 cursor.execute(f"CREATE TRIGGER IF NOT EXISTS {name} BEFORE {event} {refusal}")
         else:
+            cursor.execute(POSTGRESQL_FUNCTION)
             cursor.execute(POSTGRESQL_EXISTS)
             if not cursor.fetchone():
                 cursor.execute(POSTGRESQL_CREATE)
@@ -50,3 +60,18 @@ def remove(using: str) -> None:
                 cursor.execute(f"DROP TRIGGER IF EXISTS {name}")
         else:
             cursor.execute(f"DROP TRIGGER IF EXISTS audit_append_only ON {TABLE}")
+
+
+@contextmanager
+def allowing_deletion(using: str = DEFAULT_DB_ALIAS) -> Iterator[None]:
+    """A transaction that may delete entries. For every other connection the log stays guarded."""
+    connection = connections[using]
+    with transaction.atomic(using), connection.cursor() as cursor:
+        if connection.vendor == "sqlite":
+            cursor.execute("DROP TRIGGER IF EXISTS audit_no_delete")
+            yield
+            install(using)
+        else:  # dropping the trigger would lock the table, and wait behind a running pg_dump
+            cursor.execute("SET LOCAL fitcheck.audit_expiry = 'on'")
+            yield
+            cursor.execute("SET LOCAL fitcheck.audit_expiry = 'off'")

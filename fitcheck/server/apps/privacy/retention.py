@@ -13,6 +13,8 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fitcheck.server.apps.alerts.models import Alert
+from fitcheck.server.apps.audit import expiry as audit
+from fitcheck.server.apps.audit.models import Entry
 from fitcheck.server.apps.checks.models import (
     BaselineAction,
     BaselineChange,
@@ -28,7 +30,7 @@ from fitcheck.server.apps.drives.models import Chunk, Drive, DriveFile
 from fitcheck.server.apps.events.models import Delivery, Event
 from fitcheck.server.apps.fleets.models import Fleet
 from fitcheck.server.apps.idempotency.models import KEPT_FOR, IdempotentReply
-from fitcheck.server.apps.privacy import secure_delete
+from fitcheck.server.apps.privacy import secure_delete, stalled
 from fitcheck.server.apps.privacy.models import Retention
 
 # These are copies and working records, so no fleet has a reason to keep them longer.
@@ -36,6 +38,7 @@ SIGN_IN_DAYS = 1  # far longer than a lock-out
 ALERT_DAYS = EVENT_DAYS = 30
 SHIFT_DAYS = DUTY_DAYS = 90
 TRACKER_DAYS = 30
+RETRY_DAYS = 2  # how much longer an event stays while it is being sent; the retries take just over a day
 FIXED_PERIODS = (
     (_("Planned shifts"), SHIFT_DAYS),
     (_("Duty logs"), DUTY_DAYS),
@@ -71,6 +74,7 @@ def _expired() -> Iterator[QuerySet]:
     now = timezone.now()
     for fleet in Fleet.objects.all():
         retention = Retention.of(fleet)
+        stalled.give_up(fleet, arrived_before=now - timedelta(days=retention.recording_days))
         # Marked first, or a late chunk could have a drive analysed again from what is left of it.
         drives_with_expired_intervals(retention, now).update(intervals_deleted=True)
         yield from expired_in_fleet(retention, now)
@@ -116,14 +120,19 @@ def expired_in_fleet(retention: Retention, now: datetime) -> list[QuerySet]:
 
 
 def expired_everywhere(now: datetime) -> list[QuerySet]:
-    being_sent = Delivery.objects.filter(due_at__isnull=False, event__isnull=False).values("event")
+    events_until = now - timedelta(days=EVENT_DAYS)
+    retries_until = events_until - timedelta(days=RETRY_DAYS)
+    being_sent = Delivery.objects.filter(
+        due_at__isnull=False, endpoint__active=True, event__created_at__gte=retries_until
+    )
     return [
         IdempotentReply.objects.filter(created_at__lt=now - KEPT_FOR),
-        Alert.objects.filter(due_at=None, created_at__lt=now - timedelta(days=ALERT_DAYS)),
-        Event.objects.filter(created_at__lt=now - timedelta(days=EVENT_DAYS)).exclude(pk__in=being_sent),
-        Delivery.objects.filter(due_at=None, created_at__lt=now - timedelta(days=EVENT_DAYS)),
+        Alert.objects.filter(created_at__lt=now - timedelta(days=ALERT_DAYS)),
+        Event.objects.filter(created_at__lt=events_until).exclude(pk__in=being_sent.values("event")),
+        Delivery.objects.filter(created_at__lt=events_until).exclude(pk__in=being_sent.values("pk")),
         AccessAttempt.objects.filter(attempt_time__lt=now - timedelta(days=SIGN_IN_DAYS)),
         Session.objects.filter(expire_date__lt=now),
+        audit.expired(now),
     ]
 
 
@@ -150,6 +159,9 @@ def _spent_baseline_changes(retention: Retention, now: datetime) -> QuerySet[Bas
 
 @transaction.atomic
 def _delete(model: type[Model], keys: list[Any]) -> None:
+    if model is Entry:
+        audit.delete_expired(keys)
+        return
     batch = model._default_manager.filter(pk__in=keys).order_by("pk")
     if model is Check:  # this locks drivers, which always comes before locking their checks
         readiness.invalidate(Readiness.objects.filter(latest__in=keys))

@@ -5,16 +5,15 @@ from typing import Any
 from uuid import UUID
 
 from django import forms
-from django.contrib.auth.hashers import UNUSABLE_PASSWORD_PREFIX
 from django.core.exceptions import ValidationError
 from django.db import transaction
-from django.db.models import Q
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404
 from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
+from fitcheck.server.apps.accounts.last_admin import refuse_if_last_admin
 from fitcheck.server.apps.accounts.links import has_mail_server, link_days, mail_link, password_path
 from fitcheck.server.apps.accounts.usernames import free_username
 from fitcheck.server.apps.audit.log import Act, Actor, changes, record
@@ -30,11 +29,8 @@ def set_access(by: Actor, person: User, role: str, active: bool, depots: Iterabl
     lock_fleet(person.fleet)
     if person == by and role == Role.REVIEWER:
         raise ValidationError(_("You cannot make yourself a health reviewer. Ask another admin."))
-    admins = person.fleet.users.filter(role=Role.ADMIN, is_active=True)
-    # An admin who has yet to set a password may never do so.
-    successors = admins.exclude(Q(pk=person.pk) | Q(password__startswith=UNUSABLE_PASSWORD_PREFIX))
-    if admins.contains(person) and not (active and role == Role.ADMIN) and not successors.exists():
-        raise ValidationError(_("This is the last admin. First add another, and let them set a password."))
+    if not (active and role == Role.ADMIN):
+        refuse_if_last_admin(person)
     stored = User.objects.filter(pk=person.pk).first()
     before = _access(stored) if stored else {}
     if person._state.adding:

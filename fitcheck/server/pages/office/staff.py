@@ -81,6 +81,7 @@ def edit_staff(request: HttpRequest, user_id: UUID | None = None) -> HttpRespons
     context = {
         "saved_name": person.name,
         "can_sign_in": user_id and person.is_active,
+        "can_erase": user_id and person != admin,
         "has_second_factor": user_id and totp.is_on(person),
         "offers_sso": user_id and provider_of(admin.fleet),
         "linked": user_id and is_linked(person),

@@ -4,7 +4,8 @@ from django import forms
 from django.core.exceptions import ValidationError
 from django.utils.translation import gettext_lazy as _
 
-from fitcheck.server.apps.fleets.models import Driver
+from fitcheck.server.apps.accounts.usernames import folded
+from fitcheck.server.apps.fleets.models import Driver, User
 from fitcheck.server.apps.privacy.models import LONGEST_DAYS, SHORTEST_CHECK_DAYS, Retention
 
 
@@ -48,4 +49,25 @@ class EraseForm(forms.Form):
         # A page shows a run of spaces as one.
         if typed.split() != self.driver.external_id.split():
             raise ValidationError(_("That is not this driver's staff number. Nothing was erased."))
+        return typed
+
+
+class EraseStaffForm(forms.Form):
+    keep_name = forms.BooleanField(
+        label=_("Keep their name on these records"),
+        help_text=_("Only if you must be able to show who decided. It cannot be removed later."),
+        required=False,
+    )
+    username = forms.CharField(
+        label=_("To confirm, type the user name"), widget=forms.TextInput({"autocomplete": "off"})
+    )
+
+    def __init__(self, person: User, *args: Any) -> None:
+        super().__init__(*args)
+        self.person = person
+
+    def clean_username(self) -> str:
+        typed: str = self.cleaned_data["username"]
+        if folded(typed) != folded(self.person.username):
+            raise ValidationError(_("That is not this person's user name. Nothing was erased."))
         return typed

@@ -1,7 +1,8 @@
 from uuid import UUID
 
+from django.conf import settings
 from django.contrib import messages
-from django.core.exceptions import PermissionDenied
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse, StreamingHttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
@@ -13,11 +14,11 @@ from fitcheck.server.apps.audit.log import Act, changes, record
 from fitcheck.server.apps.checks.models import Upload
 from fitcheck.server.apps.fleets.access import drivers_for, sees_physiology, signed_in
 from fitcheck.server.apps.fleets.models import Role
-from fitcheck.server.apps.privacy import erasure, retention
+from fitcheck.server.apps.privacy import erasure, retention, staff_erasure
 from fitcheck.server.apps.privacy.download import archive
 from fitcheck.server.apps.privacy.models import Retention
 from fitcheck.server.pages.office.editing import posted
-from fitcheck.server.pages.privacy.forms import EraseForm, RetentionForm
+from fitcheck.server.pages.privacy.forms import EraseForm, EraseStaffForm, RetentionForm
 
 
 @require_http_methods(["GET", "POST"])
@@ -25,7 +26,8 @@ def retention_page(request: HttpRequest) -> HttpResponse:
     admin = signed_in(request, Role.ADMIN)
     form = RetentionForm(posted(request), instance=Retention.of(admin.fleet))
     if not form.is_valid():
-        return render(request, "privacy/retention.html", {"form": form, "fixed": retention.FIXED_PERIODS})
+        periods = {"fixed": retention.FIXED_PERIODS, "audit_days": settings.AUDIT_DAYS}
+        return render(request, "privacy/retention.html", {"form": form, **periods})
     if form.shortens and "confirmed" not in request.POST:
         now = timezone.now()
         context = {
@@ -73,3 +75,26 @@ def erase(request: HttpRequest, driver_id: UUID) -> HttpResponse:
         "shifts": driver.shifts.count(),
     }
     return render(request, "privacy/erase.html", context)
+
+
+@require_http_methods(["GET", "POST"])
+def erase_staff(request: HttpRequest, user_id: UUID) -> HttpResponse:
+    admin = signed_in(request, Role.ADMIN)
+    person = get_object_or_404(admin.fleet.users.exclude(role=Role.DRIVER), pk=user_id)
+    form = EraseStaffForm(person, posted(request))
+    if form.is_valid():
+        try:
+            staff_erasure.erase_staff(person, admin, keep_name=form.cleaned_data["keep_name"])
+        except ValidationError as refusal:
+            form.add_error(None, refusal)
+        else:
+            messages.success(request, _("The log-in is erased."))
+            return redirect("staff")
+    context = {
+        "form": form,
+        "person": person,
+        "decisions": person.decisions.count(),
+        "baseline_changes": staff_erasure.baseline_changes_by(person).count(),
+        "promotions": staff_erasure.promotions_by(person).count(),
+    }
+    return render(request, "privacy/erase_staff.html", context)

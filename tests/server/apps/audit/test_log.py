@@ -1,12 +1,16 @@
 """These also run on PostgreSQL, from test_postgres.py."""
 
+from datetime import timedelta
+
 import pytest
 from django.core.management import call_command
 from django.db import IntegrityError, connection, transaction
+from django.utils import timezone
 
-from fitcheck.server.apps.audit import triggers
+from fitcheck.server.apps.audit import expiry, triggers
 from fitcheck.server.apps.audit.log import Act, record
 from fitcheck.server.apps.audit.models import Entry
+from fitcheck.server.apps.privacy import retention
 
 STATEMENTS = ["UPDATE audit_entry SET act = 'decided'", "DELETE FROM audit_entry"]
 BY_VENDOR = {
@@ -60,3 +64,21 @@ def test_a_flush_empties_the_log_and_leaves_it_guarded(transactional_db, world):
 def test_free_text_is_refused(world, text):
     with pytest.raises(ValueError, match="no other text"):
         record(world.fleet, Act.ERASED, note=text)
+
+
+@pytest.mark.parametrize(("days", "left"), [(0, 3), (365, 1)])
+def test_entries_expire_only_by_the_setting_and_the_log_stays_guarded(world, settings, days, left):
+    settings.AUDIT_DAYS = days
+    for age in (364, 366, 4000):
+        Entry.objects.create(fleet_id=world.fleet.pk, at=timezone.now() - timedelta(days=age))
+    retention.apply_some()
+    assert Entry.objects.count() == left
+    expiry.delete_expired(list(Entry.objects.values_list("pk", flat=True)))
+    assert Entry.objects.count() == left
+    assert_guarded(world.fleet)
+
+
+def test_an_expiry_that_fails_leaves_the_log_guarded(world):
+    with pytest.raises(OSError, match="full"), triggers.allowing_deletion():
+        raise OSError("The disk is full.")
+    assert_guarded(world.fleet)

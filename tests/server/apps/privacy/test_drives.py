@@ -64,3 +64,12 @@ def test_intervals_go_with_recordings_and_episodes_with_checks(world, drives):
     Drive.objects.update(received_at=ago(731))
     retention.apply_some()
     assert not Drive.objects.exists()
+
+
+def test_a_drive_that_no_worker_takes_for_a_week_loses_its_expired_intervals(world):
+    streams.send(streams.opened(world), list(streams.chunks_of(heartbeats()))[:1])
+    for waited_days, kept in ((6, True), (8, False)):
+        Drive.objects.update(received_at=ago(31), closed_at=ago(31), due_at=ago(waited_days))
+        retention.apply_some()
+        assert Chunk.objects.exists() == kept
+    assert Drive.objects.get().status == "failed"

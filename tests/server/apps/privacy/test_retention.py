@@ -102,6 +102,27 @@ def test_events_and_webhook_logs_go_after_30_days_unless_they_are_being_replayed
     assert (Delivery.objects.count(), Attempt.objects.count()) == (2, 2)
 
 
+@pytest.mark.parametrize(("active", "days"), [(False, 30.1), (False, 400), (True, 32.1)])
+def test_work_that_waits_keeps_no_event_delivery_or_alert(world, active, days):
+    endpoint = world.fleet.webhooks.create(url="https://dispatch.invalid/", types=[], active=active)
+    event = world.driver.events.create(fleet=world.fleet, type="old", data={}, created_at=ago(days))
+    endpoint.deliveries.create(event=event)  # replayed just now
+    for each in (event, None):
+        endpoint.deliveries.create(event=each, created_at=ago(days)).attempts.create()
+    Alert.objects.create(duty_check=world.queued(), user=world.users["manager"], created_at=ago(days))
+    retention.apply_some()
+    assert not Event.objects.filter(type="old").exists()
+    assert (Delivery.objects.count(), Attempt.objects.count(), Alert.objects.count()) == (0, 0, 0)
+
+
+def test_a_check_that_no_worker_takes_for_a_week_fails_once_its_recording_has_expired(world):
+    young, expired, _ = (aged(world.queued(), days) for days in (29, 31, 731))
+    Check.objects.update(lease_until=ago(8))
+    retention.apply_some()
+    assert dict(Check.objects.values_list("pk", "status")) == {young.pk: "queued", expired.pk: "failed"}
+    assert with_recordings() == {young.pk}
+
+
 def test_recordings_are_deleted_a_few_at_a_time(world):
     for _ in range(11):
         aged(world.queued(), 40)
