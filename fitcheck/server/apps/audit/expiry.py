@@ -15,7 +15,7 @@ from fitcheck.server.apps.audit.models import Entry
 
 
 def expired(now: datetime) -> QuerySet[Entry]:
-    entries = QuerySet(Entry)  # not `Entry.objects`, which refuses to delete
+    entries: QuerySet[Entry] = QuerySet(Entry)  # not `Entry.objects`, which refuses to delete
     days = settings.AUDIT_DAYS
     return entries.filter(at__lt=now - timedelta(days=days)) if days else entries.none()
 

@@ -12,7 +12,7 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.audit.log import CODE, Act, Actor, changes, record
-from fitcheck.server.apps.encryption import DecryptionError
+from fitcheck.server.apps.encryption import DecryptionError, encrypt
 from fitcheck.server.apps.errors import RefusedError
 from fitcheck.server.apps.events import feed, targets
 from fitcheck.server.apps.events.models import Delivery, Endpoint, Event, Secret
@@ -36,7 +36,7 @@ def register(
     _refuse_duplicate(fleet.webhooks.all(), url)
     endpoint = fleet.webhooks.create(url=url, types=sorted(set(types)), active=active)
     _audit(actor, endpoint, "registered", types=endpoint.types)
-    return endpoint, endpoint.secrets.create(value=new_secret()).value
+    return endpoint, _add_secret(endpoint)
 
 
 def change(actor: Actor, endpoint: Endpoint, **fields: Any) -> Endpoint:
@@ -72,7 +72,14 @@ def rotate(actor: Actor, endpoint: Endpoint) -> str:
         kept = list(_readable(endpoint))[: MAX_SECRETS - 1]
         endpoint.secrets.exclude(pk__in=kept).delete()
         _audit(actor, endpoint, "rotated_secret")
-        return endpoint.secrets.create(value=new_secret()).value
+        return _add_secret(endpoint)
+
+
+def _add_secret(endpoint: Endpoint) -> str:
+    row, secret = Secret(endpoint=endpoint), new_secret()
+    row.encrypted = encrypt({"secret": secret}, row.encryption_purpose)
+    row.save()
+    return secret
 
 
 def live_secrets(endpoint: Endpoint) -> QuerySet[Secret]:

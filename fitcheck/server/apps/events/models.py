@@ -8,7 +8,7 @@ from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
 from fitcheck.server.apps.checks.models import Check
-from fitcheck.server.apps.encryption import decrypt, encrypt
+from fitcheck.server.apps.encryption import decrypt
 from fitcheck.server.apps.events.targets import MAX_URL_LENGTH
 from fitcheck.server.apps.fleets.models import ApiKey, Driver, Fleet
 
@@ -124,10 +124,6 @@ class Secret(models.Model):
     def value(self) -> str:
         """Raises `DecryptionError`."""
         return decrypt(self.encrypted, self.encryption_purpose)["secret"]
-
-    @value.setter
-    def value(self, secret: str) -> None:
-        self.encrypted = encrypt({"secret": secret}, self.encryption_purpose)
 
 
 class Delivery(models.Model):

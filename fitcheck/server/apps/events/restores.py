@@ -60,5 +60,5 @@ def check_cursor(key: ApiKey, cursor: int) -> list[int]:
 
 def allow_again(key: ApiKey, refused: list[int], events: list[Event]) -> None:
     """A reader who is given an event may use its number, even if that was refused before."""
-    if given := {event.number for event in events}.intersection(refused):
+    if given := set(refused).intersection(event.number for event in events):
         RefusedCursor.objects.filter(key=key, number__in=given).delete()

@@ -1,11 +1,12 @@
 import secrets
+from typing import Any
 
 from django.db import migrations
 
 from fitcheck.server.apps.encryption import encrypt
 
 
-def encrypt_keys(apps, schema_editor):
+def encrypt_keys(apps: Any, schema_editor: Any) -> None:
     authenticator = apps.get_model("accounts", "Authenticator")
     for device in apps.get_model("otp_totp", "TOTPDevice").objects.all():
         encrypted = encrypt({"key": device.key}, f"authenticator {device.user_id}")

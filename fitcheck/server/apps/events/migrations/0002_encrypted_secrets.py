@@ -1,9 +1,11 @@
+from typing import Any
+
 from django.db import migrations, models
 
 from fitcheck.server.apps.encryption import encrypt
 
 
-def encrypt_secrets(apps, schema_editor):
+def encrypt_secrets(apps: Any, schema_editor: Any) -> None:
     for secret in apps.get_model("events", "Secret").objects.all():
         secret.encrypted = encrypt({"secret": secret.value}, f"webhook {secret.endpoint_id}")
         secret.save(update_fields=["encrypted"])

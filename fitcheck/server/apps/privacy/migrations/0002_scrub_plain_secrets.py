@@ -1,9 +1,11 @@
+from typing import Any
+
 from django.db import migrations
 
 from fitcheck.server.apps.privacy import secure_delete
 
 
-def scrub(apps, schema_editor):
+def scrub(apps: Any, schema_editor: Any) -> None:
     """The secrets that have just been encrypted must not linger in SQLite's free space or its log."""
     secure_delete.scrub()
 
