@@ -16,6 +16,7 @@ env = environ.Env()
 PACKAGE_DIR = Path(__file__).resolve().parent
 
 SECRET_KEY = datadir.secret_key()
+SECRET_KEY_FALLBACKS = datadir.old_secret_keys()
 DEBUG = False
 
 # The address that people open. An https address turns on every setting that needs TLS.
@@ -188,6 +189,8 @@ SPECTACULAR_SETTINGS = api_config.SPECTACULAR_SETTINGS
 
 # Private and loopback hosts to which webhooks may go all the same.
 WEBHOOK_ALLOWED_HOSTS = environment.hosts("FITCHECK_WEBHOOK_ALLOWED_HOSTS")
+
+AUDIT_DAYS = env.int("FITCHECK_AUDIT_DAYS", 0)  # 0 keeps audit entries for good
 
 METRICS_TOKEN = env.ENVIRON.get("FITCHECK_METRICS_TOKEN", "")  # `env.str` would expand a leading $
 LOG_FORMAT = env.str("FITCHECK_LOG_FORMAT", "plain")

@@ -17,7 +17,7 @@ from fitcheck.server.ops.backups.upgrade import upgrade
 
 AFTERWARDS = (
     "Whatever happened after the backup is undone: checks, decisions, erasures and revocations.\n"
-    "If there was any of that, readers of the change feed must start again from cursor 0."
+    "Readers of the change feed can keep their cursors, but are not told what was undone."
 )
 
 
@@ -62,7 +62,8 @@ def _restore(staged: Path, home: Path) -> list[str]:
     if other_key:
         lines.append(
             f"FITCHECK_SECRET_KEY differs from the backup's key. Set it to the key in {home / KEY}, "
-            "or everyone is signed out and the pseudonyms in exports change."
+            "or add that key to FITCHECK_OLD_SECRET_KEYS and run `fitcheck rotate-key`. Otherwise everyone "
+            "is signed out, and authenticator apps, webhooks, connections and single sign-on stop working."
         )
     return lines
 
