@@ -83,7 +83,7 @@ def _costed(setup: Setup, checks: int) -> Iterator[None]:
     print(f"    CPU for each check: {total_ms:.1f} ms ({parts})")
     if yardstick.ms:
         print(
-            f"    {total_ms / yardstick.ms:.2f} times the {yardstick.ms:.1f} ms in which 0.1.0 measures the file"
+            f"    {total_ms / yardstick.ms:.2f} times the {yardstick.ms:.1f} ms that 0.1.0 needs for the file"
         )
 
 

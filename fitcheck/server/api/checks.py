@@ -4,6 +4,7 @@ from typing import Any
 from uuid import UUID
 
 import django_filters
+from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view, inline_serializer
@@ -163,8 +164,12 @@ class Checks(ListView):
             return earlier
         submission = intake.Submission(fields, read_upload(fields.get("recording")), hints_in(fields))
         driver = named_driver(self.fleet, fields["driver"])
-        take_logs(driver, fields)
-        check, upload = intake.prepare(driver, submission)
+        if fields.get("duties") is None and fields.get("tracker") is None:
+            check, upload = intake.prepare(driver, submission)
+        else:
+            with transaction.atomic():  # a check that is refused leaves no logs behind
+                take_logs(driver, fields)
+                check, upload = intake.prepare(driver, submission)
         return once(request, lambda: _accepted(intake.store(check, upload)))
 
 

@@ -173,3 +173,9 @@ def test_a_duty_without_a_log_off_is_refused_with_a_check_too(world):
     reply = call(world.api(), "POST", "checks/", {"driver": "007", "kss": 3, "duties": [span(300, 1)]})
     assert refusal(reply) == (400, "invalid")
     assert not world.driver.duties.exists()
+
+
+def test_a_refused_check_leaves_its_duties_out(world):
+    body = {"driver": "007", "duties": [span(13, 3)], "sleeps": [span(1, 9)]}
+    assert call(world.api(), "POST", "checks/", body).status_code == 400
+    assert not world.driver.duties.exists()
