@@ -137,13 +137,13 @@ class Dispatch:
 
 
 class Redis:
-    def __init__(self, folder):
-        self.folder, self.port = folder, free_port()
+    def __init__(self, folder, *options):
+        self.folder, self.port, self.options = folder, free_port(), options
         self.url = f"redis://127.0.0.1:{self.port}/0"
 
     def start(self):
         command = ["redis-server", "--bind", "127.0.0.1", "--port", str(self.port), "--save", ""]
-        self.process = Process(command, self.folder)
+        self.process = Process([*command, *self.options], self.folder)
         with redis.Redis.from_url(self.url) as client:
             self.process.wait_until(client.ping, [redis.ConnectionError])
 

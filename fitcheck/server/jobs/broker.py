@@ -13,6 +13,8 @@ from celery import Celery
 from django.db import transaction
 from kombu import Queue
 
+from fitcheck.server.jobs.redis_tls import verified
+
 logger = logging.getLogger(__name__)
 
 # Each kind of work has its own queue, so that none waits behind another kind. The part of a name before the
@@ -30,6 +32,7 @@ ROUTES = {
     "sync_tracker": "connections.trackers",
     "revoke_tracker": "connections.trackers",
     "apply_retention": "jobs",
+    "take_daily_backup": "jobs",
     "train_models": "training",
 }
 SENDER_TIMEOUT_S = 0.5  # an upload must not wait long on a broker that hangs
@@ -48,7 +51,7 @@ def configuration(timeout_s: float) -> dict[str, Any]:
     }
     redis_url = os.environ.get("REDIS_URL")
     return {
-        "broker_url": redis_url or "memory://localhost/",
+        "broker_url": verified(redis_url) if redis_url else "memory://localhost/",
         "broker_transport_options": redis_options if redis_url else {},
         "task_publish_retry": False,
         "task_ignore_result": True,
@@ -76,9 +79,7 @@ def _send(task: str, *args: str) -> None:
         _sender.send_task(task, args, ignore_result=True)
     except Exception as error:  # each broker's client has its own family of errors
         _retry_at = time.monotonic() + RETRY_AFTER_S
-        logger.warning(
-            "Could not reach the broker (%s); the work will be picked up later", type(error).__name__
-        )
+        logger.warning("Could not reach the broker (%r); the work will be picked up later", error)
 
 
 class Throttled:

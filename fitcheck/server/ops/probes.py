@@ -1,5 +1,6 @@
 """Whether the database and the broker are there."""
 
+import logging
 from functools import cache
 
 from django.conf import settings
@@ -7,6 +8,10 @@ from django.db import Error, connection
 from django.db.migrations.loader import MigrationLoader
 from django.db.migrations.recorder import MigrationRecorder
 from kombu import Connection
+
+from fitcheck.server.jobs.redis_tls import verified
+
+logger = logging.getLogger(__name__)
 
 BROKER_TIMEOUT_S = 0.3  # a prober commonly waits one second, and a silent Redis must not use that up
 
@@ -33,8 +38,9 @@ def broker() -> str:
         return "embedded"
     options = {"socket_connect_timeout": BROKER_TIMEOUT_S, "socket_timeout": BROKER_TIMEOUT_S}
     try:
-        with Connection(settings.REDIS_URL, transport_options=options) as link:
+        with Connection(verified(settings.REDIS_URL), transport_options=options) as link:
             link.connect()  # one try, which ends in a PING
-    except Exception:  # the client and kombu each have their own family of errors
+    except Exception as error:  # the client and kombu each have their own family of errors
+        logger.warning("Redis failed the probe (%r). Check it, and REDIS_URL.", error)
         return "unreachable"
     return "ok"

@@ -6,6 +6,7 @@ a file or an address that is a secret, so those are cut down to what the source 
 
 import os
 import re
+import ssl
 import traceback
 from collections.abc import Iterator, Mapping
 from logging import LogRecord
@@ -22,6 +23,7 @@ REPLACED = {
 }
 TASK_FIELDS = ("name", "id", "description")  # of Celery's report on a task
 ERROR_CODES = ("sqlstate", "sqlite_errorname", "smtp_code")
+BROKER_ERRORS = ("redis.", "kombu.")  # one class stands for every failure to connect
 QUOTATION = re.compile(r"""(?<!\w)['"/{].*|\S+[/?@].*""", re.DOTALL)
 TRACEBACK_PART = re.compile(r'File "[^"\n]+", line \d+, in \S+|^[\w.]+(?:Error|Exception)\b', re.MULTILINE)
 WARNING_PLACE = re.compile(r"\S+:\d+: \w+")
@@ -82,6 +84,13 @@ def kind(error: BaseException) -> str:
     name = f"{type(error).__module__}.{type(error).__qualname__}".removeprefix("builtins.")
     if isinstance(error, OSError) and isinstance(error.errno, int) and type(error).__module__ == "builtins":
         return f"{name} ({os.strerror(error.errno)})"
+    if isinstance(error, ssl.SSLError):  # OpenSSL's own words, up to where Python adds the host's name
+        why = getattr(error, "verify_message", "").partition(",")[0] or getattr(error, "reason", None)
+        return f"{name} ({why})" if why else name
+    if name.startswith(BROKER_ERRORS):
+        causes = (link for link in _chain(error) if isinstance(link, OSError) and link is not error)
+        if cause := next(causes, None):
+            return f"{name} from {kind(cause)}"
     code = next(filter(None, (getattr(error, field, None) for field in ERROR_CODES)), None)
     return f"{name} ({code})" if code else name
 
