@@ -7,7 +7,7 @@ from urllib.parse import urlsplit
 
 import environ
 
-from fitcheck.server.ops import datadir, environment, logs
+from fitcheck.server.ops import datadir, environment, logs, smtp
 
 environment.check()
 from fitcheck.server.api import config as api_config  # noqa: E402 (it reads a setting)
@@ -64,6 +64,7 @@ INSTALLED_APPS = [
     "fitcheck.server.apps.accounts",
     "fitcheck.server.apps.checks",
     "fitcheck.server.apps.alerts",
+    "fitcheck.server.apps.status",
     "fitcheck.server.apps.idempotency",
     "fitcheck.server.apps.events",
     "fitcheck.server.apps.drives",
@@ -145,9 +146,15 @@ DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 REDIS_URL = env.str("REDIS_URL", "")
 
 # Without a mail server, `fitcheck serve` prints mail. Password links are never printed.
-vars().update(env.email_url_config(env.str("FITCHECK_EMAIL_URL", "") or "consolemail://"))
+vars().update(smtp.email_settings(env.str("FITCHECK_EMAIL_URL", "") or "consolemail://"))
 EMAIL_TIMEOUT = 20
 DEFAULT_FROM_EMAIL = env.str("FITCHECK_EMAIL_FROM", "") or "FitCheck <fitcheck@localhost>"
+
+DATA_DIR = datadir.data_dir()
+# Daily backups are off until they have a folder.
+BACKUP_DIR = Path(folder).expanduser().resolve() if (folder := env.str("FITCHECK_BACKUP_DIR", "")) else None
+BACKUP_KEEP = env.int("FITCHECK_BACKUP_KEEP", 7)
+BACKUP_HOUR = env.int("FITCHECK_BACKUP_HOUR", 1)  # UTC
 
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.MinimumLengthValidator", "OPTIONS": {"min_length": 10}},

@@ -14,6 +14,8 @@ SCHEDULE = {
     "sweep": {"task": "sweep", "schedule": 5.0, "options": {"expires": 30}},
     "refresh_readiness": {"task": "refresh_readiness", "schedule": 5.0, "options": {"expires": 30}},
     "send_webhooks": {"task": "send_webhooks", "schedule": 5.0, "options": {"expires": 30}},
+    # The task works out whether one is due, so that a machine that was off at the hour catches up.
+    "take_daily_backup": {"task": "take_daily_backup", "schedule": 60.0, "options": {"expires": 60}},
     # By the clock, so that restarts cannot put it off, and away from the full hour, when shifts start.
     "apply_retention": {
         "task": "apply_retention",

@@ -37,7 +37,8 @@ def run(names: Collection[str], processes: int | None, *, scheduler: bool) -> in
     asked: list[int] = []
     for number in (signal.SIGTERM, signal.SIGINT):
         signal.signal(number, lambda number, _frame: asked.append(number))
-    with threads.running([queue for queue in queues if queue not in quick], scheduler=scheduler):
+    slow = [queue for queue in queues if queue not in quick]
+    with threads.running(slow, scheduler=scheduler, others=dict.fromkeys(quick, pool) if pool else None):
         while not asked and (pool is None or pool.is_alive()):
             stopping.wait(0.2)
         if pool:

@@ -18,8 +18,10 @@ from fitcheck.server.apps.events import outbox as webhooks
 from fitcheck.server.apps.learning import job as training
 from fitcheck.server.apps.learning.queue import runs
 from fitcheck.server.apps.privacy import retention
+from fitcheck.server.apps.status import heartbeats
 from fitcheck.server.jobs.broker import ROUTES, enqueue
 from fitcheck.server.jobs.outages import put_off_in_outage
+from fitcheck.server.ops.backups import daily
 from fitcheck.server.pages.connections import roster
 from workers.schedule import QUICK_QUEUES
 
@@ -61,6 +63,7 @@ def sweep() -> None:
     for queue in (checks.large, checks.small, drives.live, drives.whole, alerts.queue, webhooks.queue, runs):
         queue.sweep()
     services.sweep()
+    heartbeats.note_scheduler()
 
 
 @task(name="refresh_readiness", time_limit=QUICK_TIME_LIMIT_S)
@@ -108,6 +111,11 @@ def revoke_tracker() -> None:
 def apply_retention() -> None:
     if not retention.apply_some():
         enqueue("apply_retention")
+
+
+@task(name="take_daily_backup")
+def take_daily_backup() -> None:
+    daily.take_if_due()
 
 
 @task(name="train_models")

@@ -8,8 +8,12 @@ from contextlib import contextmanager
 from celery.beat import Service
 from celery.worker import state
 from django.conf import settings
+from django.db import connections
 
+from fitcheck.server.apps.alerts.outbox import retry_unsent
+from fitcheck.server.jobs.outages import put_off_in_outage
 from fitcheck.server.jobs.queue import stopping
+from workers import heartbeat
 from workers.app import make_app
 
 WEBHOOK_THREADS = 16  # a receiver that hangs holds one, and a fleet has at most ten receivers
@@ -19,9 +23,19 @@ STOP_WITHIN_S = 30  # longer than a webhook's or a mail's timeout, and shorter t
 
 
 @contextmanager
-def running(queues: Iterable[str], *, scheduler: bool) -> Iterator[None]:
-    """On the way out, short tasks are finished and long ones are handed back to their queues."""
-    workers = [_start_worker(queue) for queue in queues]
+def running(
+    queues: Iterable[str], *, scheduler: bool, others: heartbeat.Workers | None = None
+) -> Iterator[None]:
+    """On the way out, short tasks are finished and long ones are handed back to their queues.
+
+    `others` are workers that the caller has started, whose heartbeats go out with these.
+    """
+    workers = {queue: _start_worker(queue) for queue in queues}
+    heartbeat.start({**workers, **(others or {})})
+    if "mail" in workers:
+        with put_off_in_outage("taking up unsent alerts"):
+            retry_unsent()
+        connections.close_all()
     if scheduler:
         app = make_app()
         beat = Service(app, scheduler_cls=app.conf.beat_scheduler)  # its own default writes files
@@ -32,7 +46,7 @@ def running(queues: Iterable[str], *, scheduler: bool) -> Iterator[None]:
         stopping.set()
         state.should_stop = 0  # the exit status; Celery's loops look at it between messages
         until_s = time.monotonic() + STOP_WITHIN_S
-        for worker in workers:
+        for worker in workers.values():
             worker.join(max(0, until_s - time.monotonic()))
 
 

@@ -34,6 +34,8 @@ from fitcheck.server.apps.fleets.pins import set_pin
 from fitcheck.server.apps.learning.adoption import promote
 from fitcheck.server.apps.privacy.erasure import erase
 from fitcheck.server.apps.privacy.models import Retention
+from fitcheck.server.apps.status import heartbeats, mail
+from fitcheck.server.apps.status.models import LastMail
 from fitcheck.simulator import csv_file, rr_file, simulate
 from tests.backups.visit import HOST, api_client
 from tests.fleet_fixtures import World, good_recording, work
@@ -120,6 +122,8 @@ def _checks(world, api):
     take_tracker(sleepy, {"worn": [sleep], "sleeps": [sleep]})
     decide(flag, "stood_down", AWKWARD, "The manager", world.users["manager"])
     Alert.objects.update(due_at=None, attempts=1, sent_at=timezone.now())
+    mail.record(world.users["manager"], LastMail.Kind.ALERT, "", sent=True)
+    heartbeats.note_scheduler()
 
     leaver = world.add_driver("009")  # leaves a gap in the ids of comments
     world.assessed(leaver, kss=2).comments.create(text="Simulated, and erased")

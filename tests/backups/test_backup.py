@@ -1,11 +1,13 @@
 import errno
 import os
+from datetime import UTC, datetime
 from pathlib import Path
 from zipfile import ZipFile
 
 import pytest
 
 from fitcheck.cli import main
+from fitcheck.server.apps.status.backup_record import read_by_hand
 from fitcheck.server.ops.backups import archive
 from tests.backups.values import sqlite_values
 
@@ -47,6 +49,14 @@ def test_a_backup_is_one_private_file_with_every_value(site, target, tmp_path, m
     with ZipFile(target) as packed:
         assert packed.read("secret-key") == (site.data / "secret-key").read_bytes()
         assert sqlite_values(packed.extract("fitcheck.sqlite3", tmp_path)) == sqlite_values(site.database)
+
+
+def test_only_a_good_backup_is_recorded_for_the_admins_page(site, target):
+    refused(target.parent, "is a folder")
+    assert read_by_hand(site.data) is None
+    began = datetime.now(UTC)
+    back_up(target)
+    assert began <= read_by_hand(site.data) <= datetime.now(UTC)
 
 
 def test_the_key_in_use_is_the_one_kept_and_none_is_made_up(site, target, monkeypatch):

@@ -116,6 +116,7 @@ TRIES = [
     get("driver-invite", ANY_ADMIN),
     post("driver-invite", ANY_ADMIN, who="new"),
     post("policy-recommended", ANY_ADMIN),
+    post("test-mail", ANY_ADMIN),
     get("driver", STAFF | {"driver"}, "driver"),
     post("change-baseline", {"admin", "reviewer"}, "driver", action="reset", reason="New medicine"),
     get("driver-download", {"driver", "reviewer"}, "driver"),

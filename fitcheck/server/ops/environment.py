@@ -6,6 +6,8 @@ from collections.abc import Callable
 from email.utils import parseaddr
 from urllib.parse import urlsplit
 
+from fitcheck.server.jobs import redis_tls
+
 ESCAPING = "In a password, write characters such as / # ? @ as %2F %23 %3F %40."
 HOST = r"[\w.-]+|\[[0-9a-fA-F:.]+\]"
 
@@ -26,6 +28,11 @@ def _database(value: str) -> bool:
     # libpq takes several hosts, each with its port.
     one_host = re.sub(r"(:\d+),[^/@]*(?=/)", r"\1", value)
     return _url("postgresql", "postgres", "psql", "pgsql", "sqlite")(one_host)
+
+
+def _redis(value: str) -> bool:
+    known = all(redis_tls.cert_reqs(url) in redis_tls.CERT_REQS for url in value.split(";"))
+    return known and _url("redis", "rediss", "redis+socket")(value)
 
 
 def _matches(pattern: str) -> Callable[[str], bool]:
@@ -51,10 +58,16 @@ RULES: dict[str, tuple[Callable[[str], bool], str]] = {
         "host names or IP addresses with no scheme or port, separated by commas.",
     ),
     "FITCHECK_EMAIL_URL": (
-        _url("smtp", "smtps", "smtp+tls", "smtp+ssl", "consolemail"),
-        f"like smtp+tls://user:password@mail.example.org:587. {ESCAPING}",
+        _url("smtp", "smtps", "smtp+starttls", "smtp+tls", "smtp+ssl", "consolemail"),
+        f"like smtps://user:password@mail.example.org, or smtp+starttls:// for port 587. {ESCAPING}",
     ),
     "FITCHECK_EMAIL_FROM": (_sender, "an e-mail address, such as FitCheck <fitcheck@example.org>."),
+    "FITCHECK_BACKUP_DIR": (
+        lambda _folder: not os.environ.get("DATABASE_URL"),
+        "unset when DATABASE_URL is set. Daily backups copy only the embedded database: use pg_dump.",
+    ),
+    "FITCHECK_BACKUP_KEEP": (_matches(r"[1-9][0-9]{0,2}"), "a whole number from 1 to 999."),
+    "FITCHECK_BACKUP_HOUR": (_matches(r"[01]?[0-9]|2[0-3]"), "an hour in UTC, from 0 to 23."),
     "FITCHECK_API_RATE_LIMIT": (_matches(r"[0-9]{1,18}"), "a whole number, or 0 for no limit."),
     "FITCHECK_LOG_FORMAT": (_matches("plain|json"), "plain or json."),
     "FITCHECK_METRICS_TOKEN": (
@@ -63,8 +76,8 @@ RULES: dict[str, tuple[Callable[[str], bool], str]] = {
     ),
     "DATABASE_URL": (_database, f"like postgresql://user:password@host:5432/name. {ESCAPING}"),
     "REDIS_URL": (
-        _url("redis", "rediss", "redis+socket"),
-        f"like redis://:password@host:6379/0. {ESCAPING}",
+        _redis,
+        f"like redis://:password@host:6379/0. ssl_cert_reqs is required, optional or none. {ESCAPING}",
     ),
 }
 

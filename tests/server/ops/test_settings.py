@@ -14,7 +14,7 @@ READER = re.compile(r"(?i)(^|\.)(env|environ|getenv)\b|^environment\.hosts$")
 # Set by the product for itself and its children.
 INTERNAL = {"DJANGO_SETTINGS_MODULE"}
 INTERNAL |= {"_FITCHECK_NETWORK_PORT", "_FITCHECK_OWN_AUTHORITY"}  # from `fitcheck serve` to the settings
-INTERNAL |= {"PATH_INFO", "QUERY_STRING", "SERVER_PORT"}  # keys of a WSGI request, and no variables
+INTERNAL |= {"PATH_INFO", "QUERY_STRING", "REQUEST_METHOD", "SERVER_PORT"}  # keys of a WSGI request
 
 
 def variables_read(source):
@@ -61,6 +61,9 @@ def test_each_way_to_read_a_variable_is_noticed():
         ("DATABASE_URL", "mysql://user:hunter2@db/fitcheck"),
         ("DATABASE_URL", "postgresql://user:hun#ter2@db/fitcheck"),
         ("REDIS_URL", "localhost:6379"),
+        ("REDIS_URL", "rediss://cache?ssl_cert_reqs=yes"),
+        ("FITCHECK_BACKUP_KEEP", "0"),
+        ("FITCHECK_BACKUP_HOUR", "24"),
     ],
 )
 def test_a_bad_value_is_refused_by_name_and_not_repeated(monkeypatch, name, value):
@@ -89,6 +92,13 @@ def test_a_good_value_is_kept_and_an_empty_one_is_unset(monkeypatch, name, value
     monkeypatch.setenv(name, value)
     environment.check()
     assert os.environ.get(name) == (value or None)
+
+
+def test_daily_backups_are_refused_where_they_could_not_work(monkeypatch):
+    monkeypatch.setenv("FITCHECK_BACKUP_DIR", "backups")
+    monkeypatch.setenv("DATABASE_URL", "postgres:///fitcheck")
+    with pytest.raises(SystemExit, match=r"^FITCHECK_BACKUP_DIR must be unset.*pg_dump"):
+        environment.check()
 
 
 def test_a_command_names_every_bad_setting_and_makes_nothing(tmp_path):

@@ -4,7 +4,6 @@ import logging
 
 from django.conf import settings
 from django.contrib.auth.tokens import default_token_generator
-from django.core.mail import EmailMessage
 from django.template.loader import render_to_string
 from django.urls import reverse
 from django.utils import translation
@@ -13,6 +12,8 @@ from django.utils.translation import gettext as _
 
 from fitcheck.server.apps.fleets.language import language_of_login
 from fitcheck.server.apps.fleets.models import User
+from fitcheck.server.apps.status import mail
+from fitcheck.server.apps.status.models import LastMail, MailProblem
 
 logger = logging.getLogger(__name__)
 
@@ -27,31 +28,21 @@ def password_path(user: User) -> str:
     return reverse("password-set", args=[who, default_token_generator.make_token(user)])
 
 
-def has_mail_server() -> bool:
-    return settings.EMAIL_BACKEND != "django.core.mail.backends.console.EmailBackend"
-
-
 def mail_link(user: User) -> bool:
     """Mail the set-password link. Returns whether a mail server accepted it."""
     # Without a server the message would be printed, and whoever reads the log could take the account.
-    if not user.email or not has_mail_server():
+    if not user.email or not mail.has_mail_server():
         return False
     # Never the request's host: whoever asks for a reset chooses that, and would be sent the token.
     if not settings.PUBLIC_URL:
         logger.error("No password link was sent, because FITCHECK_URL is not set.")
+        mail.record(user, LastMail.Kind.PASSWORD, MailProblem.NO_URL, sent=False)
         return False
     context = {"person": user, "link": settings.PUBLIC_URL + password_path(user), "days": link_days()}
     # Never the request's language either, since anyone may ask for the link.
     with translation.override(language_of_login(user.pk) or settings.LANGUAGE_CODE):
-        message = EmailMessage(
-            subject=_("Set your FitCheck password"),
-            body=render_to_string("registration/password_link.txt", context),
-            to=[user.email],
-            headers={"Auto-Submitted": "auto-generated"},
-        )
-    try:
-        message.send()
-    except (OSError, ValueError) as error:
-        logger.error("Could not send a password link (%r). Check FITCHECK_EMAIL_URL.", error)
-        return False
-    return True
+        subject = _("Set your FitCheck password")
+        body = render_to_string("registration/password_link.txt", context)
+    problem = mail.deliver(user, subject, body)
+    mail.record(user, LastMail.Kind.PASSWORD, problem, sent=not problem)
+    return not problem

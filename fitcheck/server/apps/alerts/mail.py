@@ -2,7 +2,6 @@
 
 from django.conf import settings
 from django.core.exceptions import ValidationError
-from django.core.mail import EmailMessage
 from django.core.validators import validate_email
 from django.template.loader import render_to_string
 from django.urls import reverse
@@ -19,20 +18,17 @@ def recipients(depot: Depot) -> list[User]:
     return managers or [user for user in staff.filter(role=Role.ADMIN) if _has_address(user)]
 
 
-def compose(check: Check, user: User) -> EmailMessage:
+def compose(check: Check) -> tuple[str, str]:
+    """The subject and the body. Without FITCHECK_URL there is no link, but the flag is still worth a mail."""
     depot = check.driver.depot
     name = " ".join(depot.name.split())  # a line break would end the header
     context = {
         "depot": name,
         "time": check.at.astimezone(depot.zone).strftime("%H:%M"),
-        "link": settings.PUBLIC_URL + reverse("check", args=[check.pk]),
+        "link": settings.PUBLIC_URL and settings.PUBLIC_URL + reverse("check", args=[check.pk]),
     }
-    return EmailMessage(
-        subject=_("FitCheck: a check at %(depot)s needs your attention") % {"depot": name},
-        body=render_to_string("alerts/flag.txt", context),
-        to=[user.email],
-        headers={"Auto-Submitted": "auto-generated"},  # RFC 3834: no out-of-office replies
-    )
+    subject = _("FitCheck: a check at %(depot)s needs your attention") % {"depot": name}
+    return subject, render_to_string("alerts/flag.txt", context)
 
 
 def _has_address(user: User) -> bool:

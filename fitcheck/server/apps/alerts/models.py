@@ -13,7 +13,8 @@ class Alert(models.Model):
     created_at = models.DateTimeField(default=timezone.now)
     due_at = models.DateTimeField(null=True, blank=True, default=timezone.now)
     attempts = models.PositiveSmallIntegerField(default=0)
-    sent_at = models.DateTimeField(null=True, blank=True)
+    sent_at = models.DateTimeField(null=True, blank=True)  # when a mail server accepted it
+    problem = models.CharField(max_length=12, blank=True, db_default="")  # why the last try did not send it
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["duty_check", "user"], name="alert_once")]

@@ -9,8 +9,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from io import BufferedIOBase
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 from zipfile import ZIP_DEFLATED, BadZipFile, ZipFile
 
 from fitcheck import __version__
@@ -86,6 +87,19 @@ def unpack(path: Path, manifest: Manifest, folder: Path) -> None:
         with (folder / name).open("wb") as file:
             file.writelines(_blocks(path, name, shutil.disk_usage(folder).free))
         if _sha256(folder / name) != manifest.sha256[name]:
+            raise _damaged(path, f"{name} does not match its checksum")
+
+
+def verify(path: Path) -> None:
+    """Read every file back, and compare it with its checksum. It writes nothing."""
+    for name, sha256 in read_manifest(path).sha256.items():
+        with (
+            _or_damaged(path, f"{name} cannot be read from it", ZIP_ERRORS),
+            ZipFile(path) as archive,
+            archive.open(name) as member,
+        ):
+            found = hashlib.file_digest(cast(BufferedIOBase, member), "sha256").hexdigest()
+        if found != sha256:
             raise _damaged(path, f"{name} does not match its checksum")
 
 

@@ -10,7 +10,7 @@ from fitcheck.server.ops.backups.archive import DATABASE, KEY, BackupError
 
 
 def take_backup(target: Path) -> None:
-    """`target` appears whole or not at all."""
+    """`target` appears whole and verified, or not at all."""
     source = datadir.database_file()
     try:
         if not source.exists():
@@ -30,9 +30,19 @@ def take_backup(target: Path) -> None:
             draft = scratch / "draft"
             draft.touch(mode=0o600)
             archive.pack(scratch, draft)
+            archive.verify(draft)
             _publish(draft, target)
     except (OSError, sqlite3.Error) as error:
-        raise BackupError(f"Cannot copy {source} to {target}: {error}.") from None
+        raise BackupError(f"Cannot copy {source} to {target}: {error}.") from error
+
+
+def try_backup(target: Path) -> tuple[str, BaseException | None] | None:
+    """For a child process, which can only return. Gives the message and the cause of a failure."""
+    try:
+        take_backup(target)
+    except BackupError as error:
+        return str(error), error.__cause__
+    return None
 
 
 def _require_free(target: Path) -> None:

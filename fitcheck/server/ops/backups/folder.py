@@ -1,6 +1,5 @@
 """Putting restored files into the data folder, and keeping the ones that they replace."""
 
-import os
 import sys
 import tempfile
 from collections.abc import Iterator
@@ -84,7 +83,7 @@ def _keep(folder: Path, names: tuple[str, ...]) -> Path | None:
     if not present:
         return None
     kept = Path(tempfile.mkdtemp(prefix=f"replaced-{datetime.now(UTC):%Y%m%d-%H%M%S}-", dir=folder))
-    _give_to_owner(kept, folder)
+    files.give_to_owner(kept, folder)
     for name in present:
         (kept / name).hardlink_to(folder / name)
     files.sync_folder(kept)
@@ -93,11 +92,5 @@ def _keep(folder: Path, names: tuple[str, ...]) -> Path | None:
 
 
 def _make_ready(path: Path, folder: Path) -> None:
-    _give_to_owner(path, folder)
+    files.give_to_owner(path, folder)
     files.sync_file(path)
-
-
-def _give_to_owner(path: Path, folder: Path) -> None:
-    """As root, chown to the folder's owner, or `sudo` would leave files that the service cannot open."""
-    if sys.platform != "win32" and os.geteuid() == 0:
-        os.chown(path, folder.stat().st_uid, folder.stat().st_gid)

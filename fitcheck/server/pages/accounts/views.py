@@ -14,12 +14,13 @@ from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_http_methods, require_POST
 
 from fitcheck.server.apps.accounts import known_browsers, second_step_rule, throttle, totp
-from fitcheck.server.apps.accounts.links import has_mail_server, mail_link
+from fitcheck.server.apps.accounts.links import mail_link
 from fitcheck.server.apps.accounts.sso.identities import is_linked
 from fitcheck.server.apps.accounts.sso.providers import provider_of
 from fitcheck.server.apps.fleets.access import drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Role
 from fitcheck.server.apps.fleets.pins import PIN_FIELDS, set_pin
+from fitcheck.server.apps.status.mail import has_mail_server
 from fitcheck.server.pages.accounts.forms import ForgottenForm, NewPasswordForm, OwnPinForm
 from fitcheck.server.pages.languages.forms import LanguageForm
 

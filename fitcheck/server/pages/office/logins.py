@@ -15,12 +15,13 @@ from django.template.response import TemplateResponse
 from django.utils.translation import gettext_lazy as _
 from django.views.decorators.http import require_POST
 
-from fitcheck.server.apps.accounts.links import has_mail_server, link_days, mail_link, password_path
+from fitcheck.server.apps.accounts.links import link_days, mail_link, password_path
 from fitcheck.server.apps.accounts.usernames import free_username
 from fitcheck.server.apps.audit.log import Act, Actor, changes, record
 from fitcheck.server.apps.fleets.access import signed_in
 from fitcheck.server.apps.fleets.models import Depot, Role, User
 from fitcheck.server.apps.fleets.uniqueness import lock_fleet
+from fitcheck.server.apps.status.mail import has_mail_server
 from fitcheck.server.pages.office.editing import is_local, link_to_show
 
 

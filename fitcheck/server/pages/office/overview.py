@@ -1,4 +1,4 @@
-"""The fleet's first page: what is left to set up."""
+"""The fleet's first page: what is left to set up, and how the server is doing."""
 
 from django import forms
 from django.contrib import messages
@@ -8,10 +8,10 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 from django.views.decorators.http import require_http_methods
 
-from fitcheck.server.apps.accounts.links import has_mail_server
 from fitcheck.server.apps.checks.models import Group, Readiness
 from fitcheck.server.apps.fleets.access import depots_for, drivers_for, signed_in
 from fitcheck.server.apps.fleets.models import Fleet, Role, Tablet
+from fitcheck.server.pages.office import server_status
 from fitcheck.server.pages.office.editing import posted
 
 
@@ -54,6 +54,8 @@ def overview(request: HttpRequest) -> HttpResponse:
         "without_manager": depots.exclude(managers__in=managers),
         "has_reviewer": admin.fleet.users.filter(role=Role.REVIEWER, is_active=True).exists(),
         "has_key": admin.fleet.keys.filter(revoked_at=None).exists(),
-        "has_mail_server": has_mail_server(),
+        "workers": server_status.worker_status(admin.fleet),
+        "mail": server_status.mail_status(admin.fleet),
+        "backup": server_status.backup_status(),
     }
     return render(request, "office/overview.html", context)

@@ -9,6 +9,7 @@ from fitcheck.server.pages.office import (
     overview,
     pin_slips,
     policy,
+    server_status,
     sign_in_settings,
     staff,
     tablets,
@@ -16,6 +17,7 @@ from fitcheck.server.pages.office import (
 
 urlpatterns = [
     path("", overview.overview, name="fleet"),
+    path("test-mail/", server_status.send_test_mail, name="test-mail"),
     path("depots/", depots.depot_list, name="depots"),
     path("depots/new/", depots.edit_depot, name="depot-add"),
     path("depots/<uuid:depot_id>/", depots.edit_depot, name="depot-edit"),

@@ -6,6 +6,7 @@ from django.utils import timezone
 from fitcheck.server.apps.alerts import outbox
 from fitcheck.server.apps.alerts.models import Alert
 from fitcheck.server.apps.checks import queue
+from fitcheck.server.apps.checks.decisions import decide
 from tests.server.apps.checks.test_readiness import ago
 from tests.servers import free_port
 
@@ -109,3 +110,41 @@ def test_retries_slow_down_and_end(world, mail_server_down, caplog):
     assert waits == [3, 5, 15, 30, 60, 120]
     assert Alert.objects.values_list("attempts", "sent_at").get() == (7, None)
     assert "giving up" in caplog.text
+
+
+def without_a_server(settings):
+    usual, settings.EMAIL_BACKEND = settings.EMAIL_BACKEND, "django.core.mail.backends.console.EmailBackend"
+    send_mail()
+    outbox.retry_unsent()
+    assert not outbox.queue.pending().exists()
+    settings.EMAIL_BACKEND = usual
+
+
+def test_without_a_server_an_alert_is_printed_and_not_recorded_as_sent(world, settings, capsys):
+    world.assessed(kss=9)
+    without_a_server(settings)
+    assert capsys.readouterr().out.count(f"To: {MANAGER}") == 1
+    assert Alert.objects.values_list("sent_at", "problem").get() == (None, "no_server")
+
+
+def test_a_new_server_gets_only_the_recent_alerts_whose_flags_are_open(world, settings, mailoutbox):
+    still_open, decided, old = (world.assessed(world.add_driver(name), kss=9) for name in "abc")
+    without_a_server(settings)
+    decide(decided, "stood_down", "Tired", "The manager", world.users["manager"])
+    old.alerts.update(created_at=ago(hours=25))
+    for _restart in range(2):
+        outbox.retry_unsent()
+        send_mail()
+    [mail] = mailoutbox
+    assert str(still_open.pk) in mail.body
+    assert Alert.objects.get(sent_at__isnull=False, problem="").duty_check == still_open
+
+
+def test_without_our_address_the_mail_goes_with_no_link(world, settings, mailoutbox, caplog):
+    settings.PUBLIC_URL = ""
+    world.assessed(kss=9)
+    send_mail()
+    [mail] = mailoutbox
+    assert "/" not in mail.body
+    assert "look at the depot's board" in mail.body
+    assert "FITCHECK_URL is not set" in caplog.text

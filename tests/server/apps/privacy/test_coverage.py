@@ -38,6 +38,8 @@ ABOUT_NO_DRIVER = {
     "learning.Run",  # figures over five or more drivers, and no pseudonym
     "otp_totp.TOTPDevice",
     "privacy.Retention",
+    "status.Heartbeat",
+    "status.LastMail",  # a time and a result for each fleet, with no recipient
 }
 NOT_A_TABLE_IN_THE_DOWNLOAD = {
     "accounts.LinkRequest": "only spaces out password mail",
