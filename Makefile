@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The tests start dozens of processes, and each would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-all test-postgres lint translations constraints
+.PHONY: demo test test-all test-postgres test-lowest lint translations constraints
 
 demo: .venv/.installed
 	$(BIN)/fitcheck serve --demo $(ARGS)
@@ -21,6 +21,11 @@ test-all: .venv/.installed-dev
 # The tests that use the database, again on PostgreSQL.
 test-postgres: .venv/.installed-dev
 	$(PYTEST) --ds tests.postgres_settings $(ARGS)
+
+# The quick tests, with the oldest version of each dependency that pyproject.toml allows.
+LOWEST ?= .venv-lowest
+test-lowest: $(LOWEST)/.installed
+	$(LOWEST)/bin/pytest --numprocesses $(PROCESSES) --dist worksteal -m "not slow" $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .
@@ -49,3 +54,12 @@ $(BIN)/pip:
 .venv/.installed-dev: pyproject.toml constraints.txt | $(BIN)/pip
 	$(BIN)/pip install --quiet --constraint constraints.txt --editable '.[dev]'
 	@touch $@ .venv/.installed
+
+# uv only picks the versions. The test tools have no lower bounds, so pip takes the newest that fit.
+$(LOWEST)/.installed: pyproject.toml
+	$(PYTHON) -m venv $(LOWEST)
+	$(LOWEST)/bin/pip install --quiet uv
+	$(LOWEST)/bin/uv pip compile --quiet --system-certs --python $(LOWEST)/bin/python --resolution lowest-direct \
+		--no-deps --extra autoencoder pyproject.toml > $(LOWEST)/lowest.txt
+	$(LOWEST)/bin/pip install --quiet --constraint $(LOWEST)/lowest.txt --editable '.[dev]'
+	@touch $@
