@@ -23,9 +23,11 @@ test-postgres: .venv/.installed-dev
 	$(PYTEST) --ds tests.postgres_settings $(ARGS)
 
 # The quick tests, with the oldest version of each dependency that pyproject.toml allows.
+# Old libraries make deprecated calls to the newest of their own dependencies, which is no fault of ours.
 LOWEST ?= .venv-lowest
 test-lowest: $(LOWEST)/.installed
-	$(LOWEST)/bin/pytest --numprocesses $(PROCESSES) --dist worksteal -m "not slow" $(ARGS)
+	$(LOWEST)/bin/pytest --numprocesses $(PROCESSES) --dist worksteal -m "not slow" \
+		-W ignore::DeprecationWarning $(ARGS)
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

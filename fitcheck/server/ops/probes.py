@@ -39,7 +39,7 @@ def broker() -> str:
     options = {"socket_connect_timeout": BROKER_TIMEOUT_S, "socket_timeout": BROKER_TIMEOUT_S}
     try:
         with Connection(verified(settings.REDIS_URL), transport_options=options) as link:
-            link.connect()  # one try, which ends in a PING
+            link.ensure_connection(max_retries=0)  # it ends in a PING; `connect` would pause and try again
     except Exception as error:  # the client and kombu each have their own family of errors
         logger.warning("Redis failed the probe (%r). Check it, and REDIS_URL.", error)
         return "unreachable"
