@@ -1,0 +1,1 @@
+"""The manual's pictures. `python -m tools.pictures` takes them all again from the demo."""
