@@ -3,7 +3,7 @@ BIN := .venv/bin
 # The tests start dozens of processes, and each would compile the source anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-all test-postgres lint translations constraints
+.PHONY: demo test test-all test-postgres lint docs pictures translations constraints
 
 demo: .venv/.installed
 	$(BIN)/fitcheck serve --demo $(ARGS)
@@ -22,13 +22,21 @@ test-all: .venv/.installed-dev
 test-postgres: .venv/.installed-dev
 	$(PYTEST) --ds tests.postgres_settings $(ARGS)
 
-lint: .venv/.installed-dev
+lint: .venv/.installed-dev docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/python manage.py makemigrations --check --dry-run --settings tests.settings
 	$(BIN)/python -m tools.translations --check
+
+# Builds the manual into build/site. A broken link, anchor or picture fails it, and so does a page missing from the nav.
+docs: .venv/.installed-dev
+	$(BIN)/mkdocs build --strict
+
+# Takes the manual's pictures again from the demo. Needs Chromium.
+pictures: .venv/.installed-dev
+	$(BIN)/python -m tools.pictures $(ARGS)
 
 # Brings the catalogues up to date with the source, compiles them, and lists what is left to translate.
 translations: .venv/.installed-dev
