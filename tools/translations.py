@@ -1,4 +1,8 @@
-"""Update and compile the catalogues, or with --check only say what is wrong with them. Needs GNU gettext."""
+"""Update and compile the catalogues, or with --check only say what is wrong with them. Needs GNU gettext.
+
+Commit both the .po and the .mo files, so that running FitCheck needs no gettext. driver_scope.py lists the
+files whose strings count.
+"""
 
 import argparse
 import gettext

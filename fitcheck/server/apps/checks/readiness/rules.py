@@ -1,4 +1,4 @@
-"""The rule of readiness. No Django, no clock and no database. docs/managers.md gives it in words."""
+"""The rule of readiness. No Django, no clock and no database. docs/guides/manager.md gives it in words."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass

@@ -1,4 +1,8 @@
-"""JSON calls to a service through the webhooks' address guard, paced, and within a deadline."""
+"""JSON calls to a service through the webhooks' address guard, paced, and within a deadline.
+
+The vendors' SDKs are not used. They open their own connections, and the guard must connect to the very
+address that it checked. Geotab's also skips TLS verification for any address that contains `localhost`.
+"""
 
 import json
 import math

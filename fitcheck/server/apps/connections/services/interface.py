@@ -1,4 +1,8 @@
-"""What a service's module provides."""
+"""What a service's module provides.
+
+To add a telematics service, write a `Telematics` class in this package. Name it in `Service` and in
+`clients.TELEMATICS`, and give it a form in `pages/connections/forms.py`.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
