@@ -29,7 +29,6 @@ test-lowest: $(LOWEST)/.installed
 	$(LOWEST)/bin/pytest --numprocesses $(PROCESSES) --dist worksteal -m "not slow" \
 		-W ignore::DeprecationWarning $(ARGS)
 
-lint: .venv/.installed-dev
 lint: .venv/.installed-dev docs
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
