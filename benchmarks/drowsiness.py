@@ -1,6 +1,6 @@
 """The drive monitor's detectors on the public long recordings: `python -m benchmarks.drowsiness`.
 
-Prints the tables of docs/monitoring-evidence.md, and the parameters fitted on everybody.
+Prints the figures behind docs/science/drowsiness.md, and the parameters fitted on everybody.
 """
 
 import argparse

@@ -1,4 +1,4 @@
-"""Where the public data sets are, for tests and benchmarks alike."""
+"""Where the public data sets are, for tests and benchmarks. benchmarks/README.md gives their layout."""
 
 import os
 from pathlib import Path

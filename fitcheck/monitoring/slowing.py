@@ -13,7 +13,7 @@ from fitcheck.monitoring.gate import STEP_S, Step
 from fitcheck.monitoring.profile import Baseline
 from fitcheck.sleepiness import Model
 
-# These are all ours, chosen with all of the public recordings in view: see docs/monitoring-evidence.md.
+# These are all ours, chosen with all of the public recordings in view: see docs/science/drowsiness.md.
 WINDOW_S = 120.0
 STEPS_A_MINUTE = round(60 / STEP_S)
 KEPT_MINUTES = 14 * 60  # the longest drive

@@ -1,4 +1,4 @@
-"""The test that a candidate must pass to be offered. docs/adoption.md gives it in words."""
+"""The test that a candidate must pass to be offered. docs/science/training.md gives it in words."""
 
 from collections.abc import Iterator, Sequence
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from fitcheck import sleepiness
 from fitcheck.sleepiness.model import SHIPPED_FILE
+from fitcheck.training.shipped.concealment import concealment_report
 from fitcheck.training.shipped.datasets import load
 from fitcheck.training.shipped.evaluate import leave_people_out, report
 from fitcheck.training.shipped.fit import fit, model_text
@@ -42,7 +43,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     if args.evaluate:
         left_out = leave_people_out(studies)
         variation = variation_report(args.data_dir, studies, left_out, sleepiness.shipped_model())
-        for line in chain(report(studies, left_out), variation):
+        concealment = concealment_report(args.data_dir, studies, left_out, sleepiness.shipped_model())
+        for line in chain(concealment, report(studies, left_out), variation):
             print(line, flush=True)
         return 0
     model = fit(studies)

@@ -14,7 +14,7 @@ from fitcheck.sleepiness.times import clock_hour
 from fitcheck.training.shipped.datasets import Studies, by_driver, cases_of, only
 from fitcheck.training.shipped.fit import RATED_STUDIES, fit
 from fitcheck.training.shipped.fit_sources import CLASSIFIER_PARAMETERS, SLEEPY_RATING, rested_and_deprived
-from fitcheck.training.shipped.scores import auc, percent, rmse, with_interval
+from fitcheck.training.shipped.scores import auc, bootstrap, percent, rmse, with_interval
 
 FOLDS = 10
 TITLES = {
@@ -191,14 +191,30 @@ def _verdicts(name: str, cases: list[Case], results: list[Assessment], left_out:
     return [TITLES[name], _share(cases, covered), *shares]
 
 
-def _calibration(cases: list[Case], results: list[Assessment]) -> Iterator[list[str]]:
+@dataclass(frozen=True)
+class Band:
+    """The cases whose `p_sleepy` lay from `low` to `high`."""
+
+    low: float
+    high: float
+    count: int
+    stated_pct: float
+    sleepy_pct: tuple[float, float, float]  # who did rate 7 or more, with the interval
+
+
+def calibration_bands(cases: list[Case], results: list[Assessment]) -> Iterator[Band]:
     p = np.array(_column(results, "p_sleepy"))
     for low, high in pairwise(CALIBRATION_EDGES):
         inside = np.flatnonzero((low <= p) & (p < high))
-        members = [cases[index] for index in inside]
-        if members:
-            mean = f"{percent(p[inside]):.1f}"
-            yield [f"{low:.2f}-{high:.2f}", str(len(members)), mean, _share(members, _sleepy(members))]
+        if members := [cases[index] for index in inside]:
+            sleepy = bootstrap(percent, _drivers(members), _sleepy(members))
+            yield Band(low, high, len(members), percent(p[inside]), sleepy)
+
+
+def _calibration(cases: list[Case], results: list[Assessment]) -> Iterator[list[str]]:
+    for band in calibration_bands(cases, results):
+        sleepy = "{:.1f} ({:.1f} to {:.1f})".format(*band.sleepy_pct)
+        yield [f"{band.low:.2f}-{band.high:.2f}", str(band.count), f"{band.stated_pct:.1f}", sleepy]
 
 
 def _heart(studies: Studies, left_out: LeftOut) -> Iterator[list[str]]:
