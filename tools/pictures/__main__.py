@@ -10,8 +10,9 @@ from tempfile import TemporaryDirectory
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+from tests import datasets
 from tests.browser.fixtures import CHROMIUM_FLAGS
-from tools.pictures import diagram, staff_pages, tablet
+from tools.pictures import diagram, plots, staff_pages, tablet
 from tools.pictures.demo import running_demo
 
 PICTURES = Path(__file__).parents[2] / "docs" / "pictures"
@@ -32,6 +33,10 @@ def main() -> None:
     with TemporaryDirectory(prefix="fitcheck-pictures-") as name:
         folder = Path(name)
         diagram.draw(folder)
+        if (datasets.ROOT / "sleepiness").is_dir():
+            plots.draw(folder)
+        else:
+            print(f"The plots of the evidence stay as they are. Set {datasets.SETTING} to draw them again.")
         with running_demo(folder, args.data or folder / "data") as demo, sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=chromium, args=CHROMIUM_FLAGS)
             staff_pages.take(browser, demo, folder)
