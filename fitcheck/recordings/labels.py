@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import Literal
 
 from fitcheck.recordings import refusals
@@ -58,6 +59,7 @@ def words(name: str) -> str:
     return " ".join(re.findall(r"[a-z]+|\d+", name.casefold().replace("\u03bc", "u")))
 
 
+@lru_cache(maxsize=64)  # most readers ask about the same few names
 def role_of(name: str) -> Role:
     """The name without its bracketed unit decides; failing that, the unit: "Pulse (bpm)"."""
     readings = (_without_unit(name), words(name))

@@ -17,6 +17,7 @@ LINE_BYTES = 16_384
 RUN_ROWS = 8
 
 DIGITS, LETTERS = string.digits.encode(), string.ascii_letters.encode()
+WORD = re.compile("[A-Za-z]{2}")
 COMMENT = ("#", "//", "%")
 VALUE = re.compile(
     r"[-+]?[.,]?\d[\d.,' ]*(e[-+]?\d+)?( ?m?s)?"  # a number, in any locale
@@ -129,7 +130,12 @@ def _body_end(text: bytes, start: int, separator: str) -> int:
 def sample_lines(text: bytes) -> list[str]:
     """Lines from all over the text, but not its first."""
     starts = {text.find(b"\n", len(text) * k // SPREAD_LINES) + 1 for k in range(1, SPREAD_LINES)}
-    return [_decode(text[start : start + LINE_BYTES].partition(b"\n")[0]) for start in sorted(starts - {0})]
+    return [_line_at(text, start) for start in sorted(starts - {0})]
+
+
+def _line_at(text: bytes, start: int) -> str:
+    end = text.find(b"\n", start, start + LINE_BYTES)
+    return _decode(text[start : end if end >= 0 else start + LINE_BYTES])
 
 
 def _decode(line: bytes) -> str:
@@ -141,7 +147,8 @@ def _is_content(line: str) -> bool:
 
 
 def _is_mostly_digits(line: str) -> bool:
-    start = FLAG.sub("", line[:80]).encode()  # or one stray line of digits outvotes every "812,false"
+    # Flags do not count, or one stray line of digits would outvote every "812,false".
+    start = (FLAG.sub("", line[:80]) if WORD.search(line, 0, 80) else line[:80]).encode()
     return _is_content(line) and len(start.translate(None, DIGITS)) < len(start.translate(None, LETTERS))
 
 
@@ -166,7 +173,10 @@ def _is_corrupt_row(line: str, separator: str, width: int) -> bool:
 
 def _filled(cells: list[str]) -> int:
     """The number of cells, less empty ones at the end."""
-    return max((place for place, cell in enumerate(cells, 1) if cell), default=0)
+    count = len(cells)
+    while count and not cells[count - 1]:
+        count -= 1
+    return count
 
 
 def _separator(sample: list[str], head: list[str]) -> str:

@@ -6,7 +6,8 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from fitcheck.arrays import Indices, Mask
+from fitcheck.arrays import Floats, Indices, Mask
+from fitcheck.recordings.fixed_point import parse_fixed
 from fitcheck.recordings.numerals import Characters
 
 # Longer than any number or date-time with its padding; a longer cell counts as empty.
@@ -19,19 +20,23 @@ BLOCK_BYTES = 2**19
 # A block ends after a row with a digit, so that no run of empty rows is cut in two.
 BLOCK_END = re.compile(rb"\d[^\n]*")
 NEWLINE, QUOTE = b'\n"'
+# On both sides of a block, so that a cell at either end can be fetched in whole words.
+MARGIN = bytes(CELL_BYTES)
 
 
 class Rows:
     """The rows of one block that are not blank."""
 
     def __init__(self, text: bytes, separator: str) -> None:
-        self._bytes = np.frombuffer(b"".join((b"\n", text, b"\n", bytes(CELL_BYTES))), np.uint8)
+        self._bytes = np.frombuffer(b"".join((MARGIN, b"\n", text, b"\n", MARGIN)), np.uint8)
         self._edges = _find_edges(self._bytes, separator, quoted=b'"' in text)
-        line_edges = np.flatnonzero(self._bytes[self._edges] == NEWLINE)
+        line_edges = np.flatnonzero(self._bytes.take(self._edges) == NEWLINE)
         self._first, self._count = line_edges[:-1], np.diff(line_edges)
-        blank = _find_blank_rows(self._bytes, self._edges[line_edges], self._count)
+        blank = _find_blank_rows(self._bytes, self._edges.take(line_edges), self._count)
+        # The number of cells in every row; 0 if it varies, or if blank rows lie between.
+        self._width = int(self._count[0]) if self._count.min() == self._count.max() else 0
         if blank.any():
-            self._first, self._count = self._first[~blank], self._count[~blank]
+            self._first, self._count, self._width = self._first[~blank], self._count[~blank], 0
 
     def __len__(self) -> int:
         return len(self._first)
@@ -40,6 +45,13 @@ class Rows:
         """With half the index, which is slower to read."""
         self._edges = self._edges.astype(np.int32)
         return self
+
+    def fixed_point(self, column: int, rows: slice, ending: bytes) -> Floats | None:
+        """The values, if the rows are all as wide and the cells all have this ending; see `parse_fixed`."""
+        if column >= self._width:
+            return None
+        before, after = (self._edges[edge :: self._width][: len(self)][rows] for edge in (column, column + 1))
+        return parse_fixed(self._bytes, before + 1, after, ending)
 
     def cells(self, column: int, rows: slice) -> Characters:
         edge = self._first[rows] + column
@@ -72,7 +84,7 @@ def blocks(text: bytes, body: slice) -> Iterator[slice]:
 def _find_blank_rows(characters: NDArray[np.uint8], line_ends: Indices, cell_counts: Indices) -> Mask:
     """Rows of nothing but separators and spaces."""
     blank = np.diff(line_ends) == cell_counts
-    if np.any(characters[1:][line_ends[:-1]] == ord(" ")):
+    if (characters[1:].take(line_ends[:-1]) == ord(" ")).any():
         blank |= ~np.logical_or.reduceat(characters > ord(" "), line_ends[:-1])
     bare = np.flatnonzero(blank & (cell_counts > 1))
     span = MIN_EMPTY_RUN - 1

@@ -12,9 +12,10 @@ import numpy as np
 from fitcheck.arrays import Floats, Mask
 from fitcheck.recordings import refusals
 from fitcheck.recordings.clock import parse_clock
+from fitcheck.recordings.fixed_point import common_ending
 from fitcheck.recordings.layout import ONE_COLUMN, Layout, as_plain_numbers, find_layout
 from fitcheck.recordings.limits import MAX_CELLS, MAX_COLUMNS
-from fitcheck.recordings.numerals import Characters, find_marks, parse_numbers, settles_marks
+from fitcheck.recordings.numerals import Characters, Marks, find_marks, parse_numbers, settles_marks
 from fitcheck.recordings.rows import QUOTE, WHOLE_BYTES, Rows, blocks
 
 # Rows converted at a time, so that the working arrays stay in the processor's cache.
@@ -58,12 +59,10 @@ class Table:
     def numbers(self, column: int) -> Floats:
         """The column's values; NaN where a cell is absent or holds no number."""
         if column not in self._numbers:
-            sample = self.sample(column)
-            marks = find_marks(sample if settles_marks(sample) else sample + self._rare_cells(column))
             values, first = np.empty(len(self)), 0
-            for cells in self._chunks(column):
-                values[first : first + cells.shape[1]] = parse_numbers(cells, marks)
-                first += cells.shape[1]
+            for part in self._parse(column):
+                values[first : first + len(part)] = part
+                first += len(part)
             self._numbers[column] = values
         return self._numbers[column]
 
@@ -98,6 +97,23 @@ class Table:
             self._samples[column] = found
         return self._samples[column]
 
+    def _parse(self, column: int) -> Iterator[Floats]:
+        ending = common_ending(self.sample(column))
+        # Settling the marks can take a pass over the column, and whole numbers have no need of it.
+        marks = self._marks(column) if ending else None
+        if ending and marks and not ending.startswith(marks.decimal):
+            ending = None  # the mark is between thousands
+        for rows, part in self._parts():
+            values = None if ending is None else rows.fixed_point(column, part, ending)
+            if values is None:
+                ending, marks = None, marks or self._marks(column)
+                values = parse_numbers(rows.cells(column, part), marks)
+            yield values
+
+    def _marks(self, column: int) -> Marks:
+        sample = self.sample(column)
+        return find_marks(sample if settles_marks(sample) else sample + self._rare_cells(column))
+
     def _rare_cells(self, column: int) -> list[bytes]:
         """Cells with and without a mark from all over: only an ECG's peaks may reach "1,024"."""
         found = []
@@ -108,9 +124,12 @@ class Table:
         return found
 
     def _chunks(self, column: int) -> Iterator[Characters]:
+        return (rows.cells(column, part) for rows, part in self._parts())
+
+    def _parts(self) -> Iterator[tuple[Rows, slice]]:
         for rows in self._blocks():
             for start in range(0, len(rows), CHUNK_ROWS):
-                yield rows.cells(column, slice(start, start + CHUNK_ROWS))
+                yield rows, slice(start, start + CHUNK_ROWS)
 
     def _blocks(self) -> Iterable[Rows]:
         return self._kept or (Rows(self._text[span], self._separator) for span in self._spans)

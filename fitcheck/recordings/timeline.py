@@ -1,6 +1,7 @@
 """Timestamped rows to evenly spaced samples, with gaps as NaN."""
 
 from dataclasses import dataclass, replace
+from statistics import median
 
 import numpy as np
 from numpy.typing import NDArray
@@ -67,7 +68,7 @@ def typical_step(stamps: Floats) -> float:
     stride = max(min(len(stamps) // 8, 2048), 1)
     steps = np.diff(stamps[::stride]) / stride
     steps = steps[np.isfinite(steps)]
-    step = float(np.median(steps)) if len(steps) else np.nan
+    step = median(steps.tolist()) if len(steps) else np.nan
     return step if step > 0 else np.nan
 
 

@@ -8,7 +8,7 @@ from itertools import chain
 
 from fitcheck.recordings import labels, refusals
 from fitcheck.recordings.formats.rewritten import read_rows
-from fitcheck.recordings.layout import LINE_BYTES, sample_lines, split
+from fitcheck.recordings.layout import LINE_BYTES, WORD, sample_lines, split
 from fitcheck.recordings.limits import MAX_COLUMNS, MAX_REWRITTEN_VALUES
 from fitcheck.recordings.recording import Hints, Recording
 from fitcheck.recordings.source import Source
@@ -26,9 +26,12 @@ SPOKEN = {"ecg": "ECG", "rr": "intervals", "ppg": "pulse wave"}
 
 def read(source: Source, hints: Hints) -> Recording | None:
     text = source.text or b""
+    spread = sample_lines(text)
+    if not any(map(WORD.search, spread)):
+        return None
     head = text[:PROBE_BYTES].decode(errors="replace").split("\n")[:-1]
-    lines = list(dict.fromkeys(head + sample_lines(text)))  # each once, in the order of the file
-    worded = [line for line in lines if re.search("[A-Za-z]{2}", line)]
+    lines = list(dict.fromkeys(head + spread))  # each once, in the order of the file
+    worded = [line for line in lines if WORD.search(line)]
     if 2 * len(worded) <= len(lines):
         return None
     separator = next(

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from fitcheck.recordings import labels, refusals
 from fitcheck.recordings.formats.rewritten import read_rows
-from fitcheck.recordings.layout import LINE_BYTES, split
+from fitcheck.recordings.layout import LINE_BYTES, WORD, split
 from fitcheck.recordings.limits import MAX_COLUMNS, MAX_REWRITTEN_VALUES
 from fitcheck.recordings.packed import number_of
 from fitcheck.recordings.packets import sample_stamps
@@ -17,6 +17,8 @@ MAX_TITLE_LINES = 40
 # At 61 bpm, only one row in sixty has a second interval.
 PROBE_ROWS = 400
 PROBE_BYTES = 4 * LINE_BYTES
+# Most rows of a wave's packets are long, so this many at each end of the probe show an ordinary table.
+GLANCE_ROWS = 8
 BRACKETED = re.compile(r"\[[^\[\]]*+\]")
 VALUE = re.compile(r"[^\s,;|/\[\](){}']+")
 NUMBER = re.compile(r"-?\d+(\.\d+)?([eE][-+]?\d+)?")
@@ -55,7 +57,7 @@ class Header:
 
 def read(source: Source, hints: Hints) -> Recording | None:
     text = source.text or b""
-    lines = text[:PROBE_BYTES].decode(errors="replace").split("\n")[:PROBE_ROWS]
+    lines = text[:PROBE_BYTES].decode(errors="replace").split("\n", PROBE_ROWS)[:PROBE_ROWS]
     header = _find_header(lines[:MAX_TITLE_LINES], hints)
     if header is None or not _has_packets(header, lines[header.line + 1 : -1]):
         return None
@@ -67,7 +69,7 @@ def read(source: Source, hints: Hints) -> Recording | None:
 def _find_header(lines: list[str], hints: Hints) -> Header | None:
     """The lowest line of words that names a heart signal."""
     for number, line in reversed(list(enumerate(lines))):
-        if not re.search("[A-Za-z]{2}", line[:LINE_BYTES]):
+        if not WORD.search(line[:LINE_BYTES]):
             continue
         separator = max("\t;|,", key=line.count)
         names = split(line.lstrip("# ").rstrip(separator + " "), separator)
@@ -83,6 +85,9 @@ def _find_header(lines: list[str], hints: Hints) -> Header | None:
 
 
 def _has_packets(header: Header, lines: list[str]) -> bool:
+    ends = lines[:GLANCE_ROWS] + lines[-GLANCE_ROWS:]
+    if not header.is_rr and all(len(header.packet(line)[1]) < MIN_PACKET_SAMPLES for line in ends):
+        return False
     packets = [values for line in lines if (values := header.packet(line)[1])]
     packets = [values for values in packets if all(map(NUMBER.fullmatch, values))]
     if not packets:

@@ -17,7 +17,8 @@ ADVICE = (
 
 
 def read(source: Source, hints: Hints) -> Recording | None:
-    if SESSION.search(preamble.opening(source)):
+    opening = preamble.opening(source)
+    if "(bpm)" in opening and SESSION.search(opening):
         raise refusals.averaged_bpm(ADVICE)
     names, table = preamble.column_words(source), source.table
     if table is None or not {"duration", "offline"} <= set(names):

@@ -27,13 +27,13 @@ MESSAGE = (
 def read(source: Source, hints: Hints) -> None:
     if hints.rate_hz or hints.channel or hints.signal in ("ecg", "ppg"):
         return
+    table = source.table
+    if table is None or (table.width > 1 and table.names[-1]):
+        return  # a last cell with a name is a column in its own right
     head = (source.text or b"")[:PROBE_BYTES]
     rows = LAST_TWO_CELLS.findall(head)
-    table = source.table if len(rows) >= MIN_ROWS else None
-    if table is None or len(rows) < 0.9 * min(len(table), head.count(b"\n")):
+    if len(rows) < max(MIN_ROWS, 0.9 * min(len(table), head.count(b"\n"))):
         return
-    if table.width > 1 and table.names[-1]:
-        return  # the last cell is a column in its own right
     whole, decimals = (np.array([int(row[part]) for row in rows], float) for part in (0, 2))
     digits = np.array([len(row[2]) for row in rows])
     joined = whole + decimals / 10.0 ** digits.max()
