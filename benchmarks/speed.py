@@ -20,19 +20,20 @@ from tests.datasets import ROOT
 
 RATE_HZ = 300
 WINDOW_S = 120
-RECORD_STEP = 3  # every third record: NeuroKit2 takes a second for each
-OWN_RUNS, PEER_RUNS, COMMAND_RUNS = 15, 2, 3
+OWN_RUNS, COMMAND_RUNS = 7, 3
+# How the numbers are written. The first is what loggers do, and the last what pandas does by default.
+FORMS = {"5 decimals": "%.5f", "6 significant digits": "%.6g", "every digit": "%s"}
 COMMAND = "from fitcheck.cli import main; main()"
 
 
-def capnobase_files(root: Path) -> list[bytes]:
+def capnobase_files(root: Path, form: str = "%.5f") -> list[bytes]:
     """The first two minutes of CapnoBase records, as CSV files of time, ECG and PPG."""
     files = []
-    for path in sorted((root / "signals/capnobase").glob("*.npz"))[::RECORD_STEP]:
+    for path in sorted((root / "signals/capnobase").glob("*.npz")):
         size, text = WINDOW_S * RATE_HZ, io.BytesIO()
         with np.load(path) as record:
             table = np.column_stack([np.arange(size) / RATE_HZ, record["ecg"][:size], record["ppg"][:size]])
-        np.savetxt(text, table, fmt="%.5f", delimiter=",", header="time_s,ecg,ppg", comments="")
+        np.savetxt(text, table, fmt=form, delimiter=",", header="time_s,ecg,ppg", comments="")
         files.append(text.getvalue())
     return files
 
@@ -47,13 +48,23 @@ def cpu_ms(step: Callable[[], object], runs: int) -> float:
     return 1000 * float(np.median(spent_s))
 
 
-def own_ms(data: bytes) -> dict[str, float]:
-    recording = read(data)
-    return {
-        "FitCheck, file to results": cpu_ms(lambda: analyze_bytes(data).to_json(), OWN_RUNS),
+def step_ms(data: bytes, has_peer: bool) -> dict[str, float]:
+    """FitCheck runs before and after the peer, so that a change in the machine's load affects both."""
+
+    def own_ms() -> float:
+        return cpu_ms(lambda: analyze_bytes(data).to_json(), OWN_RUNS)
+
+    recording, before_ms = read(data), own_ms()
+    peer_ms = cpu_ms(lambda: neurokit(data), 1) if has_peer else None
+    both_ms = (before_ms + own_ms()) / 2
+    found = {
+        "FitCheck, file to results": both_ms,
         "  reading alone": cpu_ms(lambda: read(data), OWN_RUNS),
         "  measuring alone": cpu_ms(lambda: measure(recording), OWN_RUNS),
     }
+    if peer_ms is not None:
+        found |= {"NeuroKit2, file to results": peer_ms, "  times as much": peer_ms / both_ms}
+    return found
 
 
 def neurokit(data: bytes, rate_hz: int = RATE_HZ) -> None:
@@ -86,26 +97,22 @@ def _children_s() -> float:
 
 
 def main() -> None:
-    # A refusal skips work, so only files that give every measurement are timed.
-    files = [data for data in capnobase_files(ROOT) if analyze_bytes(data).measurements.pulse_wave]
     has_peer = find_spec("neurokit2") is not None
+    first = capnobase_files(ROOT)[0]
     if has_peer:
-        neurokit(files[0])  # its imports are not timed
-    own, peer_ms = [], []
-    for data in files:
-        own.append(own_ms(data))
-        if has_peer:
-            peer_ms.append(cpu_ms(lambda data=data: neurokit(data), PEER_RUNS))
-    means_ms = {step: float(np.mean([times[step] for times in own])) for step in own[0]}
-    print(f"CPU ms for two minutes of ECG and PPG at {RATE_HZ} Hz, mean of {len(files)} CapnoBase files")
-    for step, mean_ms in means_ms.items():
-        print(f"  {step:36}{mean_ms:8.1f}")
-    if has_peer:
-        ratio = np.mean(peer_ms) / means_ms["FitCheck, file to results"]
-        print(f"  {'NeuroKit2, file to results':36}{np.mean(peer_ms):8.1f}  ({ratio:.0f} times as much)")
+        neurokit(first)  # its imports are not timed
     else:
-        print("  NeuroKit2 is not installed")
-    print(f"  {'`fitcheck analyze`, with start-up':36}{command_ms(files[0]):8.1f}")
+        print("NeuroKit2 is not installed")
+    print(f"CPU ms for two minutes of ECG and PPG at {RATE_HZ} Hz: the median record (least to most)")
+    for name, form in FORMS.items():
+        # A refusal skips work, so only files that give every measurement are timed.
+        files = [data for data in capnobase_files(ROOT, form) if analyze_bytes(data).measurements.pulse_wave]
+        records = [step_ms(data, has_peer) for data in files]
+        print(f"  {len(files)} CapnoBase records, written with {name}")
+        for step in records[0]:
+            least, usual, most = np.quantile([record[step] for record in records], [0, 0.5, 1])
+            print(f"    {step:34}{usual:8.1f}  ({least:.1f} to {most:.1f})")
+    print(f"  {'`fitcheck analyze`, with start-up':36}{command_ms(first):8.1f}")
 
 
 if __name__ == "__main__":

@@ -21,6 +21,11 @@ SIGNIFICANT_DIGITS = 6
 PULSE_POINTS = ("onset_s", "peak_s", "notch_s", "diastolic_peak_s")
 JSON_BATCH = 4096  # beats written at a time: as Python objects, a million pulses take 400 MB
 NO_HINTS = Hints()
+WORKING_BYTES = 8 * 2**20  # more than the arrays of a two-minute check take
+
+# glibc returns freed memory to the system beyond twice the largest block that was ever freed (mallopt(3),
+# M_MMAP_THRESHOLD), and fetching it again for each file costs a sixth of the time. So one such is freed.
+np.empty(WORKING_BYTES, np.uint8)
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.signal import find_peaks
 
 from fitcheck.arrays import Floats, Indices
+from fitcheck.cardio.filters import find_peaks
 from fitcheck.recordings.recording import Waveform
 
 WHOLE_S, WHOLE_SAMPLES = 1800.0, 2_500_000  # up to both, a wave is held whole: two minutes at any rate are
@@ -136,10 +136,10 @@ def reduce_at(operation: np.ufunc, values: Series, starts: Indices) -> Floats:
     return result
 
 
-def peaks(values: Series, distance: int, height: float | None = None) -> Iterator[Indices]:
-    """Those of `scipy.signal.find_peaks`, a page at a time."""
+def peaks(values: Series, distance: int, height: float) -> Iterator[Indices]:
+    """Those of `find_peaks`, a page at a time."""
     margin = PEAK_MARGIN * distance
     for first, part in pages(values):
         start, stop = max(first - margin, 0), first + len(part)
-        at = start + find_peaks(values[start : stop + margin], height=height, distance=distance)[0]
+        at = start + find_peaks(values[start : stop + margin], distance, height)
         yield at[(at >= first) & (at < stop)]

@@ -42,11 +42,13 @@ def held_rate_hz(wave: Waveform, window_s: tuple[float, float]) -> float | None:
     first, stop = (max(0, round((edge_s - wave.start_s) * wave.rate_hz)) for edge_s in window_s)
     samples = wave.samples[first:stop]
     moved = samples[1:] != samples[:-1]
-    spacings = np.diff(np.flatnonzero(moved[1:] & ~moved[:-1]))
+    starts_moving = moved[1:] & ~moved[:-1]
+    count = np.count_nonzero(starts_moving) - 1
     # A held value changes in one step, or two once interpolated. A clipped pulse moves in long runs.
-    is_stepped = np.count_nonzero(moved & np.isfinite(samples[1:])) < 2.2 * len(spacings)
-    if not is_stepped or len(spacings) < SLOWEST_HELD_HZ * (window_s[1] - window_s[0]):
+    is_stepped = np.count_nonzero(moved & np.isfinite(samples[1:])) < 2.2 * count
+    if not is_stepped or count < SLOWEST_HELD_HZ * (window_s[1] - window_s[0]):
         return None
+    spacings = np.diff(np.flatnonzero(starts_moving))
     # A weak signal in whole counts repeats values too, but not at a fixed pace.
     usual = np.median(spacings)
     regular = max(

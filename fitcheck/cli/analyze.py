@@ -35,7 +35,7 @@ def run(args: Namespace) -> int:
 
 def _report(path: str, args: Namespace, first: bool) -> bool:
     """Print one file's result, and return whether it is `ok`."""
-    # Imported here because SciPy takes a second to load, and `--help` does not need it.
+    # Imported here because `--help` does not need NumPy or the readers.
     from fitcheck.analysis import analyze_path
     from fitcheck.recordings import Hints
 

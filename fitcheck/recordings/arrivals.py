@@ -5,7 +5,6 @@ give the sensor's rate and its losses, and never the time of a single sample.
 """
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
 
 from fitcheck.arrays import Floats, Indices
 
@@ -118,6 +117,8 @@ def _keeps_pace(steps_s: Floats) -> bool:
 
 def _stretch_starts(delay_s: Floats, window: int, least_s: float) -> Indices:
     """The first packet, and each one from which the least delay stays higher than it was."""
+    from scipy.ndimage import minimum_filter1d  # few files need it, and it doubles a command's start-up
+
     ahead_s = minimum_filter1d(delay_s, window, mode="nearest", origin=-(window // 2))
     behind_s = minimum_filter1d(delay_s, window, mode="nearest", origin=(window - 1) // 2)
     rises_s = ahead_s[1:] - behind_s[:-1]

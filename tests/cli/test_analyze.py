@@ -64,10 +64,10 @@ def test_an_impossible_rate_is_a_usage_error(good, rate, capsys):
     assert "above zero" in capsys.readouterr().err
 
 
-def test_analyze_loads_neither_django_nor_scikit_learn(good):
+def test_analyze_loads_neither_django_nor_scipy(good):
     loaded = modules_after(f"from fitcheck.cli import main; assert main(['analyze', {good!r}]) == 0")
-    assert "scipy" in loaded
-    assert not loaded & {"django", "sklearn", "statsmodels", "celery", "pandas"}
+    assert "numpy" in loaded
+    assert not loaded & {"django", "scipy", "sklearn", "statsmodels", "celery", "pandas"}
 
 
 def test_importing_the_package_loads_nothing_heavy():

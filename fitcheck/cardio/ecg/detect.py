@@ -28,7 +28,7 @@ LONG_INTERVAL = 1.4  # usual intervals: worth searching for a missed beat
 SLOWEST_INTERVAL_S = 1.5  # 40 bpm
 USUAL_BEATS = 9  # intervals in the running median
 PASSES = 3  # each removes or adds at most one beat per interval
-BACKGROUND_S, BACKGROUND_POINTS = 0.75, 41  # each side of a bump
+BACKGROUND_S = np.linspace(-0.75, 0.75, 41)  # from a bump: where its background is sampled
 BACKGROUND_RANK = 14  # a third of the way up: below the beats even at a fast rate
 
 
@@ -44,7 +44,8 @@ class Bumps:
 
 
 def find_bumps(trace: Trace) -> Bumps:
-    found = (_distinct(trace, at) for at in peaks(trace.envelope, trace.samples(REFRACTORY_S)))
+    candidates = peaks(trace.envelope, trace.samples(REFRACTORY_S), FAINT * trace.levels.min())
+    found = (_distinct(trace, at) for at in candidates)
     at, height, clarity = map(np.concatenate, zip(*found, strict=True))
     return Bumps(at, at / trace.rate_hz, height, height / trace.level(at), clarity)
 
@@ -53,7 +54,7 @@ def _distinct(trace: Trace, at: Indices) -> tuple[Indices, Floats, Floats]:
     """The peaks that are neither faint nor in a gap, with their height and clarity."""
     at = at[(trace.envelope[at] > FAINT * trace.level(at)) & ~trace.missing[at]]
     height = trace.envelope[at]
-    offsets = np.linspace(-BACKGROUND_S, BACKGROUND_S, BACKGROUND_POINTS) * trace.rate_hz
+    offsets = BACKGROUND_S * trace.rate_hz
     nearby = trace.envelope.take(at[:, None] + offsets.astype(np.intp), mode="clip")
     background = np.sort(nearby, axis=1)[:, BACKGROUND_RANK]
     return at, height, height / np.maximum(background, height / 1000)
@@ -88,13 +89,14 @@ def _p_and_t_waves(bumps: Bumps, alike: Mask) -> Mask:
 def _noise_between(bumps: Bumps, sure: Mask) -> Mask:
     """Indistinct bumps between two sure beats that are only one interval apart."""
     sure_s = bumps.time_s[sure]
-    if len(sure_s) < 3:
+    indistinct = ~sure & (bumps.clarity < CLEAR)
+    if len(sure_s) < 3 or not indistinct.any():
         return np.zeros(len(sure), dtype=bool)
     following = np.clip(np.searchsorted(sure_s, bumps.time_s), 1, len(sure_s) - 1)
     usual_s = np.minimum(_usual_interval_s(sure_s, bumps.time_s), SLOWEST_INTERVAL_S)
     no_room = sure_s[following] - sure_s[following - 1] < ONE_INTERVAL * usual_s
     between = (bumps.time_s > sure_s[0]) & (bumps.time_s < sure_s[-1])
-    return ~sure & between & no_room & (bumps.clarity < CLEAR)
+    return indistinct & between & no_room
 
 
 def _extra_beats(bumps: Bumps, chosen: Mask, likeness: Floats) -> Indices:
@@ -115,7 +117,7 @@ def _missed_beats(bumps: Bumps, chosen: Mask, possible: Mask) -> Indices:
     """The highest visible bump well inside each long interval."""
     beats_s = bumps.time_s[chosen]
     spare = np.flatnonzero(possible & ~chosen & (bumps.clarity > VISIBLE))
-    if len(beats_s) < 3:
+    if len(beats_s) < 3 or not len(spare):
         return spare[:0]
     spare = spare[(bumps.time_s[spare] > beats_s[0]) & (bumps.time_s[spare] < beats_s[-1])]
     time_s = bumps.time_s[spare]

@@ -6,6 +6,7 @@ from fitcheck.arrays import Mask
 from fitcheck.cardio.ecg.beats import Beats
 from fitcheck.cardio.ecg.trace import MIN_RATE_HZ
 from fitcheck.cardio.intervals.gate import MIN_STEPS
+from fitcheck.cardio.intervals.robust import quantile
 from fitcheck.cardio.problem import Problem
 from fitcheck.recordings.recording import Waveform
 
@@ -99,4 +100,4 @@ def _inside(beats: Beats, window_s: tuple[float, float]) -> Mask:
 
 
 def _noise(beats: Beats, window_s: tuple[float, float]) -> float:
-    return float(np.quantile(beats.noise[_inside(beats, window_s)], NOISE_QUANTILE))
+    return quantile(beats.noise[_inside(beats, window_s)], NOISE_QUANTILE)

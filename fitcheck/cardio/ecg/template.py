@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fitcheck.arrays import Floats, Indices
+from fitcheck.arrays import Floats, Indices, row_products
 from fitcheck.cardio.batches import in_batches
 from fitcheck.cardio.ecg.trace import Trace
+from fitcheck.cardio.intervals.robust import median_row, quantile
 
 REACH_S = 0.09  # each side of the centre: a whole QRS, even a wide one
 SEARCH_S = 0.05  # how far a detection may lie from the centre of its complex
@@ -36,18 +37,18 @@ class Match:
 
 def learn_template(trace: Trace, peaks: Indices, clarity: Floats) -> Template:
     """Average the commonest shape among the beats in quiet surroundings."""
-    quiet = peaks[clarity >= QUIET * np.quantile(clarity, 0.9)]
+    quiet = peaks[clarity >= QUIET * quantile(clarity, 0.9)]
     examples = quiet[:: -(-len(quiet) // MAX_EXAMPLES)]
 
     shapes = _unit(trace.around(trace.band, examples, REACH_S))
-    commonest = shapes[np.argmax((shapes @ shapes.T > ALIKE).sum(axis=1))]
+    commonest = shapes[np.argmax((row_products(shapes, shapes) > ALIKE).sum(axis=1))]
     match = match_shape(trace, examples, commonest)
     alike = match.likeness >= min(ALIKE, match.likeness.max())
     centres = np.rint(match.centre[alike]).astype(np.intp)
 
     band = _unit(_unit(trace.around(trace.band, centres, REACH_S)).mean(axis=0))
     raw = trace.around(trace.raw, centres, REACH_S)
-    raw = np.median(raw - raw.mean(axis=1, keepdims=True), axis=0)
+    raw = median_row(raw - raw.mean(axis=1, keepdims=True))
     polarity, r_index = _r_wave(raw)
     return Template(band, polarity, r_index - len(raw) // 2, _stroke_s(trace, raw))
 
@@ -93,4 +94,4 @@ def _vertex(rows: Floats, tops: Indices) -> Floats:
 
 
 def _unit(shapes: Floats) -> Floats:
-    return shapes / (np.linalg.norm(shapes, axis=-1, keepdims=True) + 1e-30)
+    return shapes / (np.sqrt(np.vecdot(shapes, shapes))[..., None] + 1e-30)

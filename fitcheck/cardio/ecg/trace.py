@@ -4,12 +4,13 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
-from scipy.signal import butter, sosfiltfilt
 
 from fitcheck.arrays import Floats, Indices
+from fitcheck.cardio.band_pass import BandPass
 from fitcheck.cardio.batches import in_batches
+from fitcheck.cardio.filters import moving_mean
 from fitcheck.cardio.gaps import fill
+from fitcheck.cardio.intervals.robust import median
 from fitcheck.cardio.paged import Series, derive, extremes, pages, per_block
 from fitcheck.recordings.recording import Waveform
 
@@ -70,10 +71,9 @@ def prepare(wave: Waveform) -> Trace | None:
         missing = derive(lambda part: np.asarray(_in_rows(part, step).any(axis=1)), missing, down=step)
     rate_hz = wave.rate_hz / step
 
-    sections, width = _band_pass(round(rate_hz)), round(QRS_WIDTH_S * rate_hz) | 1
-    settling = round(SETTLING_S * rate_hz)
-    band = derive(lambda part: np.ascontiguousarray(sosfiltfilt(sections, part)), raw, settling)
-    envelope = derive(lambda part: np.sqrt(np.maximum(uniform_filter1d(part * part, width), 0)), band, width)
+    band = derive(_band_pass(round(rate_hz)).both_ways, raw, round(SETTLING_S * rate_hz))
+    width = round(QRS_WIDTH_S * rate_hz) | 1
+    envelope = derive(lambda part: _root_mean_square(part, width), band, width)
     if (levels := _levels(envelope, rate_hz)) is None:
         return None
     start_s = wave.start_s + (step - 1) / 2 / wave.rate_hz
@@ -83,7 +83,7 @@ def prepare(wave: Waveform) -> Trace | None:
 def running_median(values: Floats, count: int) -> Floats:
     """The median of the `count` values nearest to each; `count` is odd."""
     count = min(count, len(values))
-    first = np.clip(np.arange(len(values)) - count // 2, 0, len(values) - count)
+    first = np.minimum(np.maximum(np.arange(len(values)) - count // 2, 0), len(values) - count)
 
     def medians(batch: slice) -> list[Floats]:
         return [np.sort(values[first[batch, None] + np.arange(count)], axis=1)[:, count // 2]]
@@ -96,8 +96,14 @@ def _in_rows(values: np.ndarray, step: int) -> np.ndarray:
 
 
 @lru_cache(maxsize=32)
-def _band_pass(rate_hz: int) -> Floats:
-    return butter(2, QRS_BAND_HZ, btype="bandpass", output="sos", fs=rate_hz)
+def _band_pass(rate_hz: int) -> BandPass:
+    return BandPass(QRS_BAND_HZ, rate_hz)
+
+
+def _root_mean_square(values: Floats, width: int) -> Floats:
+    power = moving_mean(values * values, width, "reflected")
+    power[power < 0] = 0  # by rounding
+    return np.sqrt(power, out=power)
 
 
 def _levels(envelope: Series, rate_hz: float) -> Floats | None:
@@ -115,5 +121,5 @@ def _levels(envelope: Series, rate_hz: float) -> Floats | None:
     # Blocks in a gap or with the leads off hold only rounding error and say nothing about the usual level.
     alive = tops > 1e-6 * tops.max()
     beating = alive & (tops > PEAKED * means)
-    usual = np.median(tops[beating if np.count_nonzero(beating) >= LEVEL_BLOCKS else alive])
+    usual = median(tops[beating if np.count_nonzero(beating) >= LEVEL_BLOCKS else alive])
     return np.maximum(levels, LEVEL_FLOOR * usual)

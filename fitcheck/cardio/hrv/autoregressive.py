@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from fitcheck.arrays import Floats, Mask
+from fitcheck.arrays import Floats, Mask, row_products
 from fitcheck.cardio.hrv.bands import Band
 
 ORDER = 32
@@ -59,7 +59,7 @@ def ar_spectrum(nn_ms: Floats, times_s: Floats, joined: Mask) -> ArSpectrum | No
         return None
 
     floor_ms2 = NOISE_FLOOR * float(variance_ms2)
-    forward = rows.T @ rows / len(rows)
+    forward = row_products(rows.T, rows.T) / len(rows)
     covariance = forward + forward[::-1, ::-1] + 2 * floor_ms2 * np.eye(ORDER + 1)
     polynomial = np.append(1.0, np.linalg.solve(covariance[1:, 1:], -covariance[1:, 0]))
     poles = np.roots(polynomial).astype(np.complex128)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fitcheck.arrays import Floats, Mask
+from fitcheck.arrays import Floats, Mask, row_products
 from fitcheck.cardio.hrv.bands import Band
 from fitcheck.cardio.intervals.series import span_s
 from fitcheck.recordings.recording import Intervals
@@ -41,10 +41,10 @@ def lomb_spectrum(intervals: Intervals, normal: Mask) -> Spectrum | None:
 
     # exp(iwt) is the product of a coarse and a fine factor, so each sum over beats is one matrix product.
     turn = np.exp(2j * np.pi * STEP_HZ * (times_s - times_s[0]))
-    fine = np.vander(turn, BLOCK + 1, increasing=True)[:, 1:]
-    coarse = np.vander(fine[:, -1], BLOCKS, increasing=True).T
-    signal = ((coarse * (nn_ms - mean_ms)) @ fine).ravel()
-    window = ((coarse * coarse) @ (fine * fine)).ravel()
+    fine = np.vander(turn, BLOCK + 1, increasing=True).T[1:]
+    coarse = np.vander(fine[-1], BLOCKS, increasing=True).T
+    signal = row_products(coarse * (nn_ms - mean_ms), fine).ravel()
+    window = row_products(coarse * coarse, fine * fine).ravel()
 
     # Lomb's time shift, which makes the sine and the cosine orthogonal on these beat times.
     signal *= np.exp(-0.5j * np.angle(window))

@@ -46,7 +46,8 @@ def puck(nn_ms: Floats, joined: Mask) -> Puck | None:
         return None
     distance_ms = stretches[:, -2] - stretches[:, :-1].mean(axis=1)
     change_ms = stretches[:, -1] - stretches[:, -2]
-    (of_distance, shared), (_, of_change) = np.cov(distance_ms, change_ms)
+    centred_ms = np.array([distance_ms - distance_ms.mean(), change_ms - change_ms.mean()])
+    (of_distance, shared), (_, of_change) = centred_ms @ centred_ms.T / (len(stretches) - 1)
     if of_distance < 1e-9:
         return None
     middle, reach = (of_distance + of_change) / 2, np.hypot((of_distance - of_change) / 2, shared)

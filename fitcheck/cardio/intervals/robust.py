@@ -1,4 +1,4 @@
-"""Medians without the fixed cost of `numpy.median`, which is most of the work on a hundred values."""
+"""Medians and quantiles without NumPy's fixed cost, which is most of the work on a hundred values."""
 
 import numpy as np
 
@@ -7,8 +7,18 @@ from fitcheck.cardio.batches import in_batches
 
 
 def median(values: Floats) -> float:
-    ordered = np.sort(values)
-    return float(ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+    return float(median_row(values))
+
+
+def median_row(rows: Floats) -> Floats:
+    """The median of each column."""
+    ordered = np.sort(rows, axis=0)
+    return (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
+
+
+def quantile(values: Floats, share: float) -> float:
+    """On the line between the two nearest values, as `numpy.quantile` takes it."""
+    return float(np.interp(share * (len(values) - 1), np.arange(len(values)), np.sort(values)))
 
 
 def moving_median(values: Floats, width: int, stride: int = 1) -> Floats:

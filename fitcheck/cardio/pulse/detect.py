@@ -1,12 +1,13 @@
 """Finding each pulse by its upstroke, the one part that neither clipping nor reflections move."""
 
 import numpy as np
-from scipy import ndimage
 
 from fitcheck.arrays import Floats, Indices, Mask
 from fitcheck.cardio.batches import in_batches
+from fitcheck.cardio.filters import mirrored_median
+from fitcheck.cardio.intervals.robust import median
 from fitcheck.cardio.paged import Series, peaks, per_block
-from fitcheck.cardio.pulse.trace import BLOCK_S, ROUNDING, Trace, blocks, median, rows, vertex
+from fitcheck.cardio.pulse.trace import BLOCK_S, ROUNDING, Trace, blocks, rows, vertex
 
 REFRACTORY_S = 0.25  # 240 bpm
 NEARBY_BLOCKS = 5  # the usual steepness is the median over ten seconds
@@ -48,9 +49,9 @@ def _rises(trace: Trace) -> tuple[Indices, Floats]:
 def _usual_steepness(slope: Series, size: int) -> tuple[Floats, Floats]:
     """The centre of each block, and the steepness of the pulses around it."""
     steepest = per_block(lambda part: blocks(part, size).max(axis=1), slope, size)
-    usual = ndimage.median_filter(steepest, NEARBY_BLOCKS, mode="mirror")
+    usual = mirrored_median(steepest, NEARBY_BLOCKS)
     # Where the sensor has lost the pulse, its hiss must not become the measure of a pulse.
-    usual = np.maximum(usual, max(FAINT * float(median(steepest)), ROUNDING))
+    usual = np.maximum(usual, max(FAINT * median(steepest), ROUNDING))
     return np.arange(0.5, len(usual), dtype=float) * size, usual
 
 
@@ -81,7 +82,7 @@ def _premature(at: Indices, strength: Floats, keep: Mask, rate_hz: float) -> Ind
     A second hump follows the neighbouring pulses too, and does not put off the next beat.
     """
     pulses = np.flatnonzero(keep)
-    if len(pulses) < NEARBY_PULSES:
+    if len(pulses) < NEARBY_PULSES or not (strength[~keep] > WEAKEST_BEAT).any():
         return pulses[:0]
     last = pulses[1:] - 1  # the last rise before the next pulse
     humps = np.where(keep[last], 0, strength[last])
@@ -92,7 +93,7 @@ def _premature(at: Indices, strength: Floats, keep: Mask, rate_hz: float) -> Ind
 
 
 def _nearby(values: np.ndarray) -> np.ndarray:
-    return ndimage.median_filter(values, NEARBY_PULSES, mode="mirror")
+    return mirrored_median(values, NEARBY_PULSES)
 
 
 def _stand_alone(at: Indices, strength: Floats, period: Floats, rate_hz: float) -> Mask:

@@ -51,8 +51,10 @@ def _landmarks(trace: Trace, slope: Series, bend: Series, upstroke: Floats) -> t
     end[end - onset > LONGEST_S * trace.rate_hz] = np.nan
     # Samples from each steepest rise to the pulse's end.
     room = np.fmin(np.append(np.fmin(onset, at)[1:], len(trace.level) - 1) - at, LONGEST_S * trace.rate_hz)
-    drift = np.nan_to_num((read(trace.level, end) - read(trace.level, onset)) / (end - onset))
-    peak = _peaks(trace, at, room, read(trace.level, onset))
+    foot_level = read(trace.level, onset)
+    drift = (np.append(foot_level[1:], np.nan) - foot_level) / (end - onset)
+    drift[np.isnan(drift)] = 0
+    peak = _peaks(trace, at, room, foot_level)
     notch, diastolic_peak = _second_wave(trace, slope, bend, at, peak, room, drift)
     return onset, at + peak, at + notch, at + diastolic_peak
 

@@ -3,11 +3,12 @@
 from itertools import pairwise
 
 import numpy as np
-from scipy import ndimage
 
 from fitcheck.arrays import Floats, Mask
+from fitcheck.cardio.filters import mirrored_median
+from fitcheck.cardio.intervals.robust import median, median_row
 from fitcheck.cardio.paged import Series, reduce_at
-from fitcheck.cardio.pulse.trace import Trace, median, rows
+from fitcheck.cardio.pulse.trace import Trace, rows
 
 GROUP = 64  # pulses that share a template: about a minute, over which the shape hardly changes
 LEAD_S, TAIL_S = 0.25, 0.25  # compared around the point that times the beat
@@ -24,7 +25,7 @@ def judge(trace: Trace, curve: Series, beat: Floats) -> tuple[Mask, Floats]:
 
     `curve` peaks at each position in `beat`.
     """
-    period = float(median(np.diff(beat))) if len(beat) > 1 else trace.rate_hz
+    period = median(np.diff(beat)) if len(beat) > 1 else trace.rate_hz
     lead = round(min(LEAD_S * trace.rate_hz, period / 2))
     tail = round(min(TAIL_S * trace.rate_hz, period / 2))
 
@@ -34,11 +35,11 @@ def judge(trace: Trace, curve: Series, beat: Floats) -> tuple[Mask, Floats]:
         likeness, shifts = _compare(shapes, lead)
         shifts_ms = shifts * (1000 / trace.rate_hz)
         own_ms = _rms(shifts_ms)
-        limit_ms = max(HARMLESS_JITTER_MS, MAX_JITTER_RATIO * float(median(own_ms)))
+        limit_ms = max(HARMLESS_JITTER_MS, MAX_JITTER_RATIO * median(own_ms))
         good[group] = (likeness > MIN_LIKENESS) & (own_ms < limit_ms)
         jitter_ms[group] = _unshared(shifts_ms, own_ms, good[group])
 
-    usual = ndimage.median_filter(size, NEARBY_PULSES, mode="mirror")
+    usual = mirrored_median(size, NEARBY_PULSES)
     good &= (size < MAX_SIZE_RATIO * usual) & (usual < MAX_SIZE_RATIO * size)
     good &= ~_after_a_jolt(trace, beat)
     good &= ~trace.gaps.between(beat - lead, beat + tail)
@@ -59,14 +60,14 @@ def _shapes(curve: Series, beat: Floats, lead: int, tail: int) -> tuple[Floats, 
     around = rows(curve, whole, lead, tail + 1)
     shapes = around[:, :-1] + (beat - whole)[:, None] * np.diff(around, axis=1)
     shapes -= shapes.mean(axis=1, keepdims=True)
-    size = np.linalg.norm(shapes, axis=1) + TINY
+    size = np.sqrt(np.vecdot(shapes, shapes)) + TINY
     return shapes / size[:, None], size
 
 
 def _after_a_jolt(trace: Trace, beat: Floats) -> Mask:
     """A knock drops the signal far faster than a pulse drains, and the recovery can pass for an upstroke."""
     fall = -reduce_at(np.minimum, trace.rise, np.append(0, beat.astype(np.intp)))[:-1]
-    return fall > MAX_SIZE_RATIO * ndimage.median_filter(fall, NEARBY_PULSES, mode="mirror")
+    return fall > MAX_SIZE_RATIO * mirrored_median(fall, NEARBY_PULSES)
 
 
 def _compare(shapes: Floats, centre: int) -> tuple[Floats, Floats]:
@@ -75,7 +76,7 @@ def _compare(shapes: Floats, centre: int) -> tuple[Floats, Floats]:
     Noise moves a maximum by the noise's slope over the maximum's curvature. That slope cannot be seen at
     the maximum itself, so it is taken from what the template leaves unexplained on both sides.
     """
-    template = median(shapes)
+    template = median_row(shapes)
     template /= np.linalg.norm(template) + TINY
     likeness = shapes @ template
     unexplained = np.diff(shapes - likeness[:, None] * template, axis=1)
@@ -96,4 +97,4 @@ def _unshared(shifts_ms: Floats, own_ms: Floats, good: Mask) -> Floats:
 
 
 def _rms(values: Floats) -> Floats:
-    return np.sqrt(np.einsum("ij,ij->i", values, values) / values.shape[1])
+    return np.sqrt(np.vecdot(values, values) / values.shape[1])

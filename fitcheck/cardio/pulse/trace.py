@@ -4,10 +4,11 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy import ndimage, signal
 
 from fitcheck.arrays import Floats, Indices, Mask
+from fitcheck.cardio.filters import add_filtered, held, low_pass_taps, moving_mean
 from fitcheck.cardio.gaps import Gaps, fill, find_gaps
+from fitcheck.cardio.intervals.robust import median_row
 from fitcheck.cardio.paged import Series, derive, extremes, per_block
 from fitcheck.cardio.pulse.crests import round_off
 from fitcheck.recordings.recording import Waveform
@@ -22,7 +23,6 @@ BLOCK_S = 2.0  # holds a pulse at any heart rate from 30 bpm
 BASELINE_S = 1.5  # a mean over this long follows breathing and posture, and hardly the pulse
 RISE_S = 0.035  # SD of a Gaussian about as wide as an upstroke, so close to its matched filter
 FOOT_WEIGHT = 0.5  # a finger's crest can bend as sharply as its foot, so this skew counts for less
-SHORT_KERNEL = 11  # NumPy correlates up to this many taps in an unrolled loop, and more through BLAS calls
 ROUNDING = 1e-12  # of the signal's size: anything smaller is the filters' own arithmetic
 
 
@@ -52,7 +52,7 @@ class Trace:
     @cached_property
     def rounded(self) -> bool:
         """The pulses have a sharp foot and a slow, broad crest, as on the arm and the wrist."""
-        rise, bend = median(self.skews)
+        rise, bend = median_row(self.skews)
         return bool(bend > rise)
 
     def asymmetry_in(self, window_s: tuple[float, float]) -> float:
@@ -60,7 +60,7 @@ class Trace:
         first, last = np.clip(
             self.position(np.array(window_s)) // self.samples(BLOCK_S), 0, len(self.skews) - 1
         )
-        return float(np.linalg.norm(median(self.skews[int(first) : int(last) + 1])))
+        return float(np.linalg.norm(median_row(self.skews[int(first) : int(last) + 1])))
 
     def around(self, window_s: tuple[float, float]) -> Waveform:
         """The level in a window and a block to each side, with its gaps as NaN."""
@@ -105,7 +105,7 @@ def prepare(wave: Waveform) -> Trace | None:
     raw, missing = (derive(resampled, series, 1, up, down) for series in (scaled, missing))
     slope = gradient(level)
     width = round(BASELINE_S * rate_hz) | 1
-    swing = derive(lambda part: part - ndimage.uniform_filter1d(part, width, mode="nearest"), level, width)
+    swing = derive(lambda part: part - moving_mean(part, width, "held"), level, width)
     rise = blur(gradient(swing), RISE_S * rate_hz, reach_sds=3)
     block = round(BLOCK_S * rate_hz)
 
@@ -124,18 +124,25 @@ def _smooth(samples: Floats, rate_hz: float, up: int, down: int) -> Floats:
     """Low-passes and resamples in one pass. The filter is symmetric, so it delays nothing."""
     taps = _taps(rate_hz, up, down)
     margin = len(taps) // 2
-    padded = _held(samples, margin)
+    padded = held(samples, margin)
     if up > 1:
-        return signal.upfirdn(taps, padded, up)[margin * (up + 1) :][: (len(samples) - 1) * up + 1]
-    # Only the samples that are kept are computed, a phase at a time, which is faster than upfirdn.
-    level = np.zeros((len(samples) - 1) // down + 1)
+        spaced = np.zeros(len(padded) * up)
+        spaced[::up] = padded
+        padded = spaced[margin * (up - 1) :]
+    # Only the samples that are kept are computed, a phase at a time.
+    level = np.zeros((len(samples) - 1) * up // down + 1)
     for phase in range(down):
-        _add_filtered(level, np.ascontiguousarray(padded[phase::down]), taps[phase::down])
+        add_filtered(level, np.ascontiguousarray(padded[phase::down]), taps[phase::down])
     return level
 
 
 def gradient(values: Series) -> Series:
-    return derive(np.gradient, values, 1)
+    """As `numpy.gradient`, without its fixed cost."""
+
+    def slopes(part: Floats) -> Floats:
+        return np.concatenate([part[1:2] - part[:1], (part[2:] - part[:-2]) * 0.5, part[-1:] - part[-2:-1]])
+
+    return derive(slopes, values, 1)
 
 
 def blur(values: Series, sd: float, reach_sds: float = 4.0) -> Series:
@@ -145,27 +152,16 @@ def blur(values: Series, sd: float, reach_sds: float = 4.0) -> Series:
 
     def blurred(part: Floats) -> Floats:
         total = np.zeros(len(part))
-        _add_filtered(total, _held(part, reach), taps / taps.sum())
+        add_filtered(total, held(part, reach), taps / taps.sum())
         return total
 
     return derive(blurred, values, reach)
 
 
-def _add_filtered(total: Floats, padded: Floats, taps: Floats) -> None:
-    for first in range(0, len(taps), SHORT_KERNEL):
-        part = taps[first : first + SHORT_KERNEL]
-        total += np.correlate(padded[first : first + len(total) + len(part) - 1], part)
-
-
-def _held(values: Floats, margin: int) -> Floats:
-    """With the first and last values held for a margin."""
-    return np.concatenate([values[:1].repeat(margin), values, values[-1:].repeat(margin)])
-
-
 @lru_cache(maxsize=16)
 def _taps(rate_hz: float, up: int, down: int) -> Floats:
     half = down * round(FILTER_S / 2 * rate_hz * up / down)
-    taps = signal.firwin(2 * half + 1, min(CUTOFF_HZ, 0.35 * rate_hz), fs=rate_hz * up)
+    taps = low_pass_taps(half, min(CUTOFF_HZ, 0.35 * rate_hz), rate_hz * up)
     # Each output phase must pass a constant unchanged, or a drifting baseline turns into ripple.
     for phase in range(up):
         taps[phase::up] /= taps[phase::up].sum()
@@ -173,10 +169,10 @@ def _taps(rate_hz: float, up: int, down: int) -> Floats:
 
 
 def _skewness(parts: Floats) -> Floats:
-    parts = parts - parts.mean(axis=1, keepdims=True)
-    squares = parts * parts
-    cubes = np.einsum("ij,ij->i", squares, parts) / parts.shape[1]
-    return cubes / (squares.mean(axis=1) + ROUNDING**2) ** 1.5
+    count = parts.shape[1]
+    parts = parts - parts.sum(axis=1, keepdims=True) / count
+    variance, cubes = np.vecdot(parts, parts) / count, np.vecdot(parts * parts, parts) / count
+    return cubes / (variance + ROUNDING**2) ** 1.5
 
 
 def blocks(values: Floats, size: int) -> Floats:
@@ -202,12 +198,6 @@ def count_between(mask: Mask, start: Floats, end: Floats) -> Indices:
     """How many samples of the mask are set from each start to its end."""
     at = np.flatnonzero(mask)
     return np.searchsorted(at, end, side="right") - np.searchsorted(at, start)
-
-
-def median(values: Floats) -> Floats:
-    """Along the first axis. On a window's worth of pulses, sorting is several times faster than NumPy's."""
-    ordered = np.sort(values, axis=0)
-    return (ordered[(len(ordered) - 1) // 2] + ordered[len(ordered) // 2]) / 2
 
 
 def vertex(left: Floats, middle: Floats, right: Floats) -> Floats:

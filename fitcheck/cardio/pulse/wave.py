@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fitcheck.arrays import Floats, Indices, Mask
+from fitcheck.cardio.intervals.robust import median
 from fitcheck.cardio.pulse.clipping import find_clipping
 from fitcheck.cardio.pulse.pulses import Pulses
-from fitcheck.cardio.pulse.trace import Trace, median, read
+from fitcheck.cardio.pulse.trace import Trace, read
 
 MIN_PULSES = 10
 MIN_FOUND_SHARE = 0.6  # a point seen in fewer of the pulses is more likely noise than anatomy
@@ -100,7 +101,7 @@ def average_pulse(pulses: Pulses, window_s: tuple[float, float]) -> AveragePulse
     whole = _whole(pulses, window_s)
     if whole is None:
         return None
-    time_ms = np.arange(0, 1000 * float(median(whole.end_s - whole.onset_s)), PLOT_STEP_MS, dtype=float)
+    time_ms = np.arange(0, 1000 * median(whole.end_s - whole.onset_s), PLOT_STEP_MS, dtype=float)
     # A short pulse stays at its baseline once it ends, so the next upstroke does not lift the mean.
     level = whole.height(np.minimum(whole.onset_s + time_ms[:, None] / 1000, whole.end_s)).mean(axis=1)
     if level.max() <= 0:
@@ -145,12 +146,12 @@ def _arrival_ms(onset_s: Floats, r_peaks_s: Floats) -> float | None:
     delay_ms = delay_ms[delay_ms <= PAT_MS[1]]
     if len(delay_ms) < MIN_PAIRED_SHARE * len(onset_s) or _spread(delay_ms) > MAX_PAT_SPREAD_MS:
         return None
-    return float(median(delay_ms))
+    return median(delay_ms)
 
 
 def _typical(values: Floats) -> float | None:
     found = values[np.isfinite(values)]
-    return float(median(found)) if len(found) >= MIN_FOUND_SHARE * len(values) else None
+    return median(found) if len(found) >= MIN_FOUND_SHARE * len(values) else None
 
 
 def _spread(values: Floats) -> float:
