@@ -20,13 +20,13 @@ from tests.datasets import ROOT
 
 RATE_HZ = 300
 WINDOW_S = 120
-OWN_RUNS, COMMAND_RUNS = 7, 3
+TURNS, OWN_RUNS, COMMAND_RUNS = 3, 5, 5
 # How the numbers are written. The first is what loggers do, and the last what pandas does by default.
 FORMS = {"5 decimals": "%.5f", "6 significant digits": "%.6g", "every digit": "%s"}
 COMMAND = "from fitcheck.cli import main; main()"
 
 
-def capnobase_files(root: Path, form: str = "%.5f") -> list[bytes]:
+def capnobase_files(root: Path, form: str) -> list[bytes]:
     """The first two minutes of CapnoBase records, as CSV files of time, ECG and PPG."""
     files = []
     for path in sorted((root / "signals/capnobase").glob("*.npz")):
@@ -48,22 +48,27 @@ def cpu_ms(step: Callable[[], object], runs: int) -> float:
     return 1000 * float(np.median(spent_s))
 
 
-def step_ms(data: bytes, has_peer: bool) -> dict[str, float]:
-    """FitCheck runs before and after the peer, so that a change in the machine's load affects both."""
+def record_ms(files: dict[str, bytes], has_peer: bool) -> dict[str, float]:
+    """For one record in each form. FitCheck and the peer take turns, so the machine's load affects both.
 
-    def own_ms() -> float:
-        return cpu_ms(lambda: analyze_bytes(data).to_json(), OWN_RUNS)
-
-    recording, before_ms = read(data), own_ms()
-    peer_ms = cpu_ms(lambda: neurokit(data), 1) if has_peer else None
-    both_ms = (before_ms + own_ms()) / 2
-    found = {
-        "FitCheck, file to results": both_ms,
-        "  reading alone": cpu_ms(lambda: read(data), OWN_RUNS),
-        "  measuring alone": cpu_ms(lambda: measure(recording), OWN_RUNS),
-    }
-    if peer_ms is not None:
-        found |= {"NeuroKit2, file to results": peer_ms, "  times as much": peer_ms / both_ms}
+    The peer gets only the first form, as parsing is about a hundredth of its time.
+    """
+    first = next(iter(files.values()))
+    recording, turns = read(first), []
+    for _ in range(TURNS):
+        own = {
+            f"FitCheck, {form}": cpu_ms(lambda data=data: analyze_bytes(data).to_json(), OWN_RUNS)
+            for form, data in files.items()
+        }
+        peer = {"NeuroKit2": cpu_ms(lambda: neurokit(first), 1)} if has_peer else {}
+        parts = {
+            "Reading alone": cpu_ms(lambda: read(first), OWN_RUNS),
+            "Measuring alone": cpu_ms(lambda: measure(recording), OWN_RUNS),
+        }
+        turns.append(own | parts | peer)
+    found = {step: float(np.mean([turn[step] for turn in turns])) for step in turns[0]}
+    if has_peer:
+        found |= {f"  times {step}": found["NeuroKit2"] / found[step] for step in own}
     return found
 
 
@@ -97,22 +102,21 @@ def _children_s() -> float:
 
 
 def main() -> None:
+    written = zip(*(capnobase_files(ROOT, form) for form in FORMS.values()), strict=True)
+    # A refusal skips work, so only records that give every measurement are timed.
+    records = [files for files in written if analyze_bytes(files[0]).measurements.pulse_wave]
     has_peer = find_spec("neurokit2") is not None
-    first = capnobase_files(ROOT)[0]
     if has_peer:
-        neurokit(first)  # its imports are not timed
-    else:
-        print("NeuroKit2 is not installed")
-    print(f"CPU ms for two minutes of ECG and PPG at {RATE_HZ} Hz: the median record (least to most)")
-    for name, form in FORMS.items():
-        # A refusal skips work, so only files that give every measurement are timed.
-        files = [data for data in capnobase_files(ROOT, form) if analyze_bytes(data).measurements.pulse_wave]
-        records = [step_ms(data, has_peer) for data in files]
-        print(f"  {len(files)} CapnoBase records, written with {name}")
-        for step in records[0]:
-            least, usual, most = np.quantile([record[step] for record in records], [0, 0.5, 1])
-            print(f"    {step:34}{usual:8.1f}  ({least:.1f} to {most:.1f})")
-    print(f"  {'`fitcheck analyze`, with start-up':36}{command_ms(first):8.1f}")
+        neurokit(records[0][0])  # its imports are not timed
+    times = [record_ms(dict(zip(FORMS, files, strict=True)), has_peer) for files in records]
+    print(f"CPU ms from two minutes of ECG and PPG at {RATE_HZ} Hz to all results")
+    print(f"The median of {len(records)} CapnoBase records (least to most)")
+    for step in times[0]:
+        least, usual, most = np.quantile([record[step] for record in times], [0, 0.5, 1])
+        print(f"  {step:40}{usual:8.1f}  ({least:.1f} to {most:.1f})")
+    if not has_peer:
+        print("  NeuroKit2 is not installed")
+    print(f"  {'`fitcheck analyze`, with start-up':40}{command_ms(records[0][0]):8.1f}")
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """Cells that all have the same number of decimals, as loggers write them, to numbers.
 
-Their last digits line up, so eight characters of each are handled as one 64-bit word. That is several
-times quicker than `numerals`, which reads any cell and gives the same values.
+Their last digits line up, so eight characters of each are handled as one 64-bit word. That takes
+about half the time of `numerals`, which reads any cell and gives the same values.
 """
 
 import re

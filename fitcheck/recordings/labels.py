@@ -53,13 +53,14 @@ SECONDS_PER_UNIT = (
 )
 
 
+@lru_cache(maxsize=64)  # most readers ask about the same few names
 def words(name: str) -> str:
     """Lower-case words: both `RR-interval [ms]` and `rrInterval_ms` give `rr interval ms`."""
     name = re.sub(r"(?<=[a-z]{2})(?=[A-Z])|(?<=ECG|PPG)(?=[A-Z][a-z])", " ", name[:200])
     return " ".join(re.findall(r"[a-z]+|\d+", name.casefold().replace("\u03bc", "u")))
 
 
-@lru_cache(maxsize=64)  # most readers ask about the same few names
+@lru_cache(maxsize=64)
 def role_of(name: str) -> Role:
     """The name without its bracketed unit decides; failing that, the unit: "Pulse (bpm)"."""
     readings = (_without_unit(name), words(name))

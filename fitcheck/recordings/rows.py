@@ -20,7 +20,7 @@ BLOCK_BYTES = 2**19
 # A block ends after a row with a digit, so that no run of empty rows is cut in two.
 BLOCK_END = re.compile(rb"\d[^\n]*")
 NEWLINE, QUOTE = b'\n"'
-# On both sides of a block, so that a cell at either end can be fetched in whole words.
+# On both sides of a block, so that a cell at either end can be fetched with the bytes beside it.
 MARGIN = bytes(CELL_BYTES)
 
 
@@ -47,28 +47,28 @@ class Rows:
         return self
 
     def fixed_point(self, column: int, rows: slice, ending: bytes) -> Floats | None:
-        """The values, if the rows are all as wide and the cells all have this ending; see `parse_fixed`."""
-        if column >= self._width:
-            return None
-        before, after = (self._edges[edge :: self._width][: len(self)][rows] for edge in (column, column + 1))
-        return parse_fixed(self._bytes, before + 1, after, ending)
+        """The values, if the cells all have this ending; see `parse_fixed`."""
+        return parse_fixed(self._bytes, *self._bounds(column, rows), ending)
 
     def cells(self, column: int, rows: slice) -> Characters:
-        edge = self._first[rows] + column
-        starts = self._edges.take(edge, mode="clip")
-        starts += 1
-        edge += 1
-        spans = self._edges.take(edge, mode="clip")
-        spans -= starts
-        lengths = spans.astype(np.uint8) * ((self._count[rows] > column) & (spans <= CELL_BYTES))
+        starts, ends = self._bounds(column, rows)
+        spans = ends - starts
+        lengths = spans.astype(np.uint8) * (spans <= CELL_BYTES)
         width = max(int(lengths.max()), 1)
-        # Fetched eight bytes at a time, through a view that has a word starting at every byte.
-        words = np.ndarray(len(self._bytes) - 7, np.uint64, self._bytes, strides=(1,))
-        cells = np.empty((width, len(starts)), np.uint8)
-        for start in range(0, width, 8):
-            cells[start : start + 8] = words[start:][starts].view(np.uint8).reshape(-1, 8).T[: width - start]
+        # Fetched whole, through a view that has an item of this width starting at every byte.
+        items = np.ndarray(len(self._bytes) - width + 1, f"V{width}", self._bytes, strides=(1,))
+        cells = items[starts].view(np.uint8).reshape(-1, width).T.copy()
         cells *= np.arange(width, dtype=np.uint8)[:, None] < lengths
         return cells
+
+    def _bounds(self, column: int, rows: slice) -> tuple[Indices, Indices]:
+        """Where each cell starts and ends. One that its row lacks is empty."""
+        if column < self._width:
+            before, after = (self._edges[edge :: self._width][: len(self)] for edge in (column, column + 1))
+            return before[rows] + 1, after[rows]
+        edge = self._first[rows] + column
+        starts = self._edges.take(edge, mode="clip") + 1
+        return starts, np.where(self._count[rows] > column, self._edges.take(edge + 1, mode="clip"), starts)
 
 
 def blocks(text: bytes, body: slice) -> Iterator[slice]:
