@@ -19,7 +19,7 @@ def analyze(
     A bad file raises nothing: see `status`, `reason` and `message`. Give `rate_hz`, `signal` or `channel`
     (a column's name, or its number counted from 1) when the file does not say them itself.
     """
-    # Imported here because SciPy takes a second to load, and most commands never need it.
+    # Imported here because NumPy and the readers are slow to load, and most commands never need them.
     from fitcheck.analysis import analyze_path
     from fitcheck.recordings import Hints
 

@@ -83,7 +83,7 @@ def awaits_measuring(case: Case) -> bool:
 def measured(case: Case, folder: Path) -> Case:
     if case.recording is None or not awaits_measuring(case):
         return case
-    # Imported here, because SciPy takes a second to load and many histories hold no recording.
+    # Imported here, because the readers are slow to load and many histories hold no recording.
     from fitcheck.analysis import analyze_path
     from fitcheck.recordings.recording import Hints, Signal
 
