@@ -26,9 +26,6 @@ Heartbeat = Callable[[], object]  # called while the child works; an exception f
 HEARTBEAT_S = 2.0
 START_DEADLINE_S = 60.0  # for the imports, which take a second on an idle machine
 GB = 2**30
-# Settings that glibc documents. Without them it hands each freed array back to the system, and the page
-# faults for the next one are a tenth of the cost of measuring a file. Other C libraries ignore them.
-KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(8 * 2**20), "MALLOC_TRIM_THRESHOLD_": str(32 * 2**20)}
 
 
 class ChildError(Exception):
@@ -54,7 +51,7 @@ class Child:
             [sys.executable, "-P", "-c", start],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env={**KEEP_FREED_MEMORY, **os.environ, "PYTHONPATH": path, "OMP_NUM_THREADS": "1"},
+            env={**os.environ, "PYTHONPATH": path, "OMP_NUM_THREADS": "1"},
             # A group, so that its own children can be killed with it. Not a session: Linux shares the
             # processor equally between sessions, whatever their priority.
             process_group=0 if os.name == "posix" else None,

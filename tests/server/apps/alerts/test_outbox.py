@@ -116,7 +116,7 @@ def without_a_server(settings):
     usual, settings.EMAIL_BACKEND = settings.EMAIL_BACKEND, "django.core.mail.backends.console.EmailBackend"
     send_mail()
     outbox.retry_unsent()
-    assert not outbox.queue.pending().exists()
+    assert not Alert.objects.filter(due_at__isnull=False).exists()
     settings.EMAIL_BACKEND = usual
 
 
