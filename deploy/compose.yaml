@@ -1,4 +1,4 @@
-# The large set-up on one host. Copy compose.env.example to .env first: see docs/operations.md.
+# The large set-up on one host. Copy compose.env.example to .env first: see docs/guides/operator.md.
 name: fitcheck
 
 x-service: &service

@@ -1,4 +1,13 @@
-"""python -m tests.backups.make_stored: write this version's stored database, from simulated data."""
+"""python -m tests.backups.make_stored: write this version's stored database, from simulated data.
+
+For each release:
+
+1. Raise `__version__`. Never make a released version's files again.
+2. Give each new table rows in stored_fleet.py. This script names any table that is empty.
+3. Run it, and commit the two files that it writes.
+
+A migration that moves or converts values on purpose must also map them back, in values.py.
+"""
 
 import json
 import os

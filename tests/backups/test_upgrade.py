@@ -39,7 +39,7 @@ def test_a_stored_database_is_whole_and_works_ten_years_on(site, release):
     visit = site.visit(release, days_later=3650)
     assert visit.returncode == 0, visit.stderr
     if release.version == __version__:
-        assert empty_tables(after) == [], "Give them rows in stored_fleet.py, and see docs/backups.md."
+        assert empty_tables(after) == [], "Give them rows in stored_fleet.py, and see make_stored.py."
 
 
 def test_the_first_release_s_secrets_are_encrypted_and_leave_no_trace(site, settings):

@@ -56,7 +56,7 @@ def test_the_deployment_check_is_clean(tmp_path):
 
 
 def test_each_silenced_check_has_its_reason_in_the_manual(settings):
-    manual = (MANAGE.parent / "docs/security.md").read_text()
+    manual = (MANAGE.parent / "docs/reference/privacy.md").read_text()
     assert re.findall(r"^\| `(\w+\.W\d+)`", manual, re.MULTILINE) == settings.SILENCED_SYSTEM_CHECKS
 
 

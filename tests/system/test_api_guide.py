@@ -1,4 +1,4 @@
-"""The commands in docs/api.md, run as they stand against a real server."""
+"""The commands in docs/guides/integrator.md, run as they stand against a real server."""
 
 import json
 import os
@@ -17,7 +17,7 @@ from tests import CHECKOUT
 from tests.fleet_fixtures import good_recording
 from tests.servers import PATIENCE_S, Installation, eventually
 
-GUIDE = (CHECKOUT / "docs/api.md").read_text()
+GUIDE = (CHECKOUT / "docs/guides/integrator.md").read_text()
 
 
 def blocks(language):

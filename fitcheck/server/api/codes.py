@@ -1,4 +1,4 @@
-"""The stable `code` of every problem document, with its status. docs/api-reference.md explains each."""
+"""The stable `code` of every problem document, with its status. docs/reference/api.md explains each."""
 
 CODES = {
     "invalid": 400,

@@ -48,7 +48,7 @@ def test_a_crash_is_logged_and_not_shown(world, monkeypatch, caplog):
 
 
 def test_the_manual_lists_every_code():
-    manual = (CHECKOUT / "docs/api-reference.md").read_text()
+    manual = (CHECKOUT / "docs/reference/api.md").read_text()
     assert {code: int(status) for status, code in re.findall(r"\| (\d{3}) \| `(\w+)`", manual)} == CODES
 
 

@@ -129,7 +129,7 @@ def test_no_query_reads_all_the_checks(scrape, world):
 
 def test_the_manual_and_the_alert_rules_name_the_metrics_that_exist(scrape):
     served = {f"fitcheck_{name.split()[0]}" for name in scrape()}
-    manual = (CHECKOUT / "docs/operations.md").read_text()
+    manual = (CHECKOUT / "docs/guides/operator.md").read_text()
     assert set(re.findall(r"^\| `(fitcheck_\w+)", manual, re.MULTILINE)) == served
     [group] = yaml.safe_load((CHECKOUT / "deploy/alerts.yaml").read_text())["groups"]
     assert set(re.findall(r"fitcheck_\w+", " ".join(rule["expr"] for rule in group["rules"]))) <= served
