@@ -34,7 +34,8 @@ def test_the_table_lists_exactly_what_the_code_reads():
     files = [*(CHECKOUT / "fitcheck").rglob("*.py"), *(CHECKOUT / "workers").rglob("*.py")]
     sources = [text for file in files if re.search("env|FITCHECK_", text := file.read_text())]
     read = {name for source in sources for name in variables_read(source)}
-    listed = re.findall(r"^\| `([A-Z_]+)`", (CHECKOUT / "docs/reference/commands.md").read_text(), re.MULTILINE)
+    manual = (CHECKOUT / "docs/reference/commands.md").read_text()
+    listed = re.findall(r"^\| `([A-Z_]+)`", manual, re.MULTILINE)
     assert sorted(listed) == sorted(read - INTERNAL)
 
 
