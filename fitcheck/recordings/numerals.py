@@ -1,7 +1,8 @@
 """A column of text cells to numbers, in any locale, for all rows at once.
 
 Working down character positions instead of along cells is faster than `numpy.loadtxt`,
-and one bad cell becomes NaN instead of an error.
+and one bad cell becomes NaN instead of an error. PyArrow's CSV reader is not used: on one thread it
+parses a check's file in about the same time, and it installs 166 MB.
 """
 
 import re

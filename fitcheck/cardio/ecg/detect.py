@@ -3,6 +3,7 @@
 The steps are those of Pan and Tompkins (1985): a threshold, a T-wave test and a search back through long
 intervals. Their running thresholds remember a jolt for a long time, so here each bump is judged only against
 the seconds around it, and also by its shape. The limits were chosen on the MIT-BIH Arrhythmia Database.
+Starting from sleepecg's beats, rather than from our own bumps, scored a little worse there.
 """
 
 from dataclasses import dataclass

@@ -64,6 +64,7 @@ def _onsets(trace: Trace, slopes: Series, at: Indices) -> Floats:
 
     The lowest point will not do: on a flat diastole, noise moves it by tens of milliseconds. Following the
     slope all the way to zero magnifies noise too, and a fixed lead alone would hide a change of width.
+    A simulated foot starts at a corner, which smoothing spreads, so its onset reads early by a constant.
     """
     slope = rows(slopes, at, trace.samples(FOOT_S), 0)[:, ::-1]
     upper = _first_fall(slope - FOOT_SLOPES[1] * slope[:, :1], np.zeros(len(at)))

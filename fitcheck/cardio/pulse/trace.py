@@ -113,6 +113,8 @@ def prepare(wave: Waveform) -> Trace | None:
         return per_block(lambda part: _skewness(blocks(part, block)), series, block)
 
     skews = np.column_stack([skew(rise), skew(gradient(rise))])
+    # An upright pulse rises faster than it falls, has a narrower crest than trough, and bends most at
+    # its foot. Each sign fails on some sensor, so the three are added.
     lean = skew(slope) + skew(swing) + FOOT_WEIGHT * skews[:, 1]
     # Each block has at most one vote, so a burst of movement cannot turn the recording over.
     if np.clip(lean, -1, 1).sum() < 0:

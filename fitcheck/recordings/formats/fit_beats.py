@@ -74,6 +74,7 @@ class BeatLog:
             flags = (_integers(message, number) + [0] * len(times) for number in (BBI_QUALITY, BBI_GAP))
             beats = list(zip(times, *flags, strict=False))
         rr_ms = [np.nan if gap else time for time, _, gap in beats]
+        # We take a set quality bit to mean a good beat. No real file has confirmed that.
         self.kinds[RAW_BBI].add(rr_ms, self.now_s, [bool(quality) for _, quality, _ in beats])
 
     def _take_hr(self, message: Any) -> None:
