@@ -7,6 +7,7 @@ identifies the claim, so a worker that has been replaced can no longer write.
 
 import logging
 import threading
+import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from datetime import datetime, timedelta
@@ -52,6 +53,7 @@ class Queue(Generic[Row]):
     order_field: str  # within a fleet
     max_attempts: int | None = 3  # None for a table without an `attempts` column
     batch = 1  # jobs claimed together
+    turn_s = 0.0  # for so long a task claims further jobs, since a message for each would cost more
     on_claim: Mapping[str, Any] = {}  # other columns that a claim sets
 
     def __init__(self) -> None:
@@ -75,13 +77,16 @@ class Queue(Generic[Row]):
         return self._keys(self._due, most)
 
     def run(self, work: Callable[[Row], object]) -> bool:
-        """The body of a task: do one batch, and enqueue the task again if more is due. False if idle."""
-        rows = [] if stopping.is_set() else self.claim()
-        for row in rows:
-            self._attempt(work, row)
-        if rows:
-            self.wake()
-        return bool(rows)
+        """The body of a task: do batches for `turn_s`, and enqueue the task if more is due. False if idle."""
+        until_s, worked = time.monotonic() + self.turn_s, False
+        while not stopping.is_set() and (rows := self.claim()):
+            worked = True
+            for row in rows:
+                self._attempt(work, row)
+            if time.monotonic() >= until_s:
+                self.wake()
+                break
+        return worked
 
     def claim(self, pk: Any = None) -> list[Row]:
         """Lease the next jobs, or just this one. Fleets take turns, in the order of their ids."""

@@ -18,8 +18,6 @@ from django.db import DEFAULT_DB_ALIAS, connections, models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.backends.utils import CursorWrapper
 
-parse_json = msgspec.json.decode  # several times as quick as `json.loads` on numbers
-
 _FIELD_OF_TYPE: dict[type, "models.Field[Any, Any]"] = {
     UUID: models.UUIDField(),
     datetime: models.DateTimeField(),
@@ -37,6 +35,14 @@ def execute(statement: str, **params: Any) -> int:
     """The number of rows that it changed."""
     with _run(statement, params) as cursor:
         return int(cursor.rowcount)
+
+
+def execute_each(statement: str, params: Sequence[Mapping[str, Any]]) -> None:
+    """The statement once for each set of parameters, in one exchange with the database."""
+    connection = connections[DEFAULT_DB_ALIAS]
+    if bound := [{name: _adapted(value, connection) for name, value in each.items()} for each in params]:
+        with _cursor(connection) as cursor:
+            cursor.executemany(statement, bound)
 
 
 def select(tables: Sequence[type[models.Model]], source: str, **params: Any) -> list[Any]:
@@ -79,6 +85,10 @@ def locking(clause: str) -> str:
     return clause if connections[DEFAULT_DB_ALIAS].vendor == "postgresql" else ""
 
 
+def parse_json(text: str | bytes) -> Any:
+    return msgspec.json.decode(text)  # several times as quick as `json.loads` on numbers
+
+
 def as_uuid(value: str | UUID) -> UUID:
     return UUID(value) if isinstance(value, str) else value
 
@@ -99,11 +109,22 @@ def _insert_statement(model: type[models.Model], replace: bool) -> str:
     return f"{statement} ON CONFLICT ({key}) DO UPDATE SET {changes}"
 
 
+class _JsonText(psycopg.adapt.Loader):
+    """Leaves JSON unparsed, as SQLite does."""
+
+    format = psycopg.pq.Format.BINARY
+
+    def load(self, data: psycopg.abc.Buffer) -> bytes:
+        return bytes(data[1:])  # after the format's version
+
+
 def _cursor(connection: BaseDatabaseWrapper) -> CursorWrapper:
     cursor = connection.cursor()
     if connection.vendor == "postgresql":
-        # Django's own spells values out in the SQL, a recording as hexadecimal text, and cannot prepare.
+        # Django's own sends and fetches a recording as hexadecimal text, and cannot prepare a statement.
         cursor.cursor = psycopg.Cursor(connection.connection)
+        cursor.cursor.format = psycopg.pq.Format.BINARY
+        cursor.cursor.adapters.register_loader("jsonb", _JsonText)
     return cursor
 
 

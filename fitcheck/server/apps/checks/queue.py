@@ -29,9 +29,9 @@ class CheckQueue(Queue[Check]):
     order_field = "received_at"
     on_claim = {"status": Status.RUNNING}
 
-    def __init__(self, task: str, size: str) -> None:
+    def __init__(self, task: str, size: str, turn_s: float = 0) -> None:
         super().__init__()
-        self.task = task
+        self.task, self.turn_s = task, turn_s
         # A driver's checks go in time order, so the baseline does not depend on which worker is first.
         self.has_work = f"""lease_until IS NOT NULL AND {size} AND NOT EXISTS (
             SELECT 1 FROM checks_check earlier WHERE earlier.driver_id = checks_check.driver_id
@@ -54,7 +54,7 @@ class CheckQueue(Queue[Check]):
         readiness.refresh(check.driver_id)
 
 
-small = CheckQueue("assess_check", "large IS NULL")
+small = CheckQueue("assess_check", "large IS NULL", turn_s=0.5)
 large = CheckQueue("assess_large_check", "large")
 
 

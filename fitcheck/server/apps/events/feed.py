@@ -86,10 +86,9 @@ def _number_batch(fleet_id: UUID) -> int:
         WHERE fleet_id = %(fleet)s AND number IS NULL ORDER BY created_at
         LIMIT {BATCH} {sql.locking("FOR UPDATE SKIP LOCKED")}"""
     events = sql.rows(unnumbered, fleet=fleet_id)
-    for event_id, _kind, _at in events:
-        feed.last_number += 1
-        numbering = "UPDATE events_event SET number = %(number)s WHERE id = %(id)s"
-        sql.execute(numbering, number=feed.last_number, id=event_id)
+    numbers = [{"id": row[0], "number": number} for number, row in enumerate(events, feed.last_number + 1)]
+    sql.execute_each("UPDATE events_event SET number = %(number)s WHERE id = %(id)s", numbers)
+    feed.last_number += len(events)
     sql.insert([feed], replace=True)
     active = sql.select(
         (Endpoint,), "FROM events_endpoint WHERE fleet_id = %(fleet)s AND active", fleet=fleet_id

@@ -89,37 +89,41 @@ def _send(endpoint: Endpoint) -> None:
         headers = HEADERS | signed_headers(str(message.pk), attempt.at, body, secrets)
         began = time.monotonic()
         reply = transport.post(target, headers, body) if secrets else UNSIGNED
-        made.append((attempt, reply, round(1000 * (time.monotonic() - began))))
+        attempt.http_status, attempt.error = reply.http_status, reply.error
+        attempt.duration_ms = round(1000 * (time.monotonic() - began))
+        made.append(attempt)
         if reply.http_status == HTTPStatus.GONE or time.monotonic() > until_s:
             break
     with transaction.atomic():
         queue.held(endpoint).update(busy_until=timezone.now())
-        for result in made:
-            _record(*result)
+        _record(made)
         if unmade := attempts[len(made) :]:
             Attempt.objects.filter(pk__in=[attempt.pk for attempt in unmade]).delete()
     if made and reply.http_status == HTTPStatus.GONE:  # the specification's way to unsubscribe
         endpoints.pause_gone(endpoint)
 
 
-def _record(attempt: Attempt, reply: transport.Reply, duration_ms: int) -> None:
+def _record(made: list[Attempt]) -> None:
     """By UPDATE alone, since any of these rows may have been deleted meanwhile."""
-    delivery, now = attempt.delivery, timezone.now()
-    ended = """UPDATE events_attempt SET http_status = %(status)s, error = %(error)s, duration_ms = %(ms)s
+    ended = """UPDATE events_attempt
+        SET http_status = %(http_status)s, error = %(error)s, duration_ms = %(duration_ms)s
         WHERE id = %(id)s"""
-    sql.execute(ended, id=attempt.pk, status=reply.http_status, error=reply.error, ms=duration_ms)
-    if not reply.error:
-        delivered = """UPDATE events_delivery SET due_at = NULL, delivered_at = %(now)s
-            WHERE id = %(id)s AND delivered_at IS NULL"""
-        sql.execute(delivered, id=delivery.pk, now=now)
-        return
+    columns = ("http_status", "error", "duration_ms", "id")
+    sql.execute_each(ended, [{name: getattr(attempt, name) for name in columns} for attempt in made])
+    delivered = """UPDATE events_delivery SET due_at = NULL, delivered_at = %(now)s
+        WHERE id IN (%(ids)s) AND delivered_at IS NULL"""
+    sql.execute(delivered, ids=[each.delivery_id for each in made if not each.error], now=timezone.now())
+    for attempt in made:
+        if attempt.error:
+            _put_off(attempt.delivery, attempt.error)
+
+
+def _put_off(delivery: Delivery, error: str) -> None:
     row = Delivery.objects.filter(pk=delivery.pk, delivered_at=None)
     failures = delivery.attempts.exclude(error="").count()
     if not delivery.event:  # whoever asked for a test is waiting to see how it went
         row.update(due_at=None)
     elif failures <= len(BACK_OFF):
-        row.update(due_at=now + BACK_OFF[failures - 1])
+        row.update(due_at=timezone.now() + BACK_OFF[failures - 1])
     elif row.update(due_at=None):
-        logger.warning(
-            "Gave up on delivery %s to webhook %s. %s", delivery, delivery.endpoint_id, reply.error
-        )
+        logger.warning("Gave up on delivery %s to webhook %s. %s", delivery, delivery.endpoint_id, error)

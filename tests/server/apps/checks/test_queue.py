@@ -76,7 +76,8 @@ def test_a_drivers_checks_are_taken_in_time_order(world):
     assert claim(later) == later
 
 
-def test_a_lost_check_goes_to_the_front_of_a_backlog(world):
+def test_a_lost_check_goes_to_the_front_of_a_backlog(world, monkeypatch):
+    monkeypatch.setattr(queue.small, "turn_s", 0)
     lost = world.queued()
     lose_the_worker(lost)
     waiting = [world.queued(world.add_driver(name)) for name in "ab"]
@@ -86,7 +87,8 @@ def test_a_lost_check_goes_to_the_front_of_a_backlog(world):
     assert set(queue.pending()) == set(waiting)
 
 
-def test_a_task_assesses_one_check_and_enqueues_the_rest(world, django_capture_on_commit_callbacks):
+def test_a_task_whose_turn_is_over_enqueues_the_rest(world, django_capture_on_commit_callbacks, monkeypatch):
+    monkeypatch.setattr(queue.small, "turn_s", 0)
     for name in "ab":
         world.queued(world.add_driver(name))
     messages("checks")
@@ -94,6 +96,16 @@ def test_a_task_assesses_one_check_and_enqueues_the_rest(world, django_capture_o
         with django_capture_on_commit_callbacks(execute=True):
             tasks.assess_check.run()
         assert (queue.pending().count(), messages("checks")) == (left, left)
+
+
+def test_a_task_takes_further_checks_during_its_turn(world, django_capture_on_commit_callbacks, monkeypatch):
+    monkeypatch.setattr(queue.small, "turn_s", 600)
+    for name in "abc":
+        world.queued(world.add_driver(name))
+    messages("checks")
+    with django_capture_on_commit_callbacks(execute=True):
+        tasks.assess_check.run()
+    assert (queue.pending().count(), messages("checks")) == (0, 0)
 
 
 def test_the_sweep_replaces_lost_messages_and_does_not_flood_a_backlog(
