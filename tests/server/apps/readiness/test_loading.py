@@ -1,10 +1,14 @@
 import random
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import closing
 
 import pytest
+from django.db import connection, transaction
 
 from fitcheck.server.apps.checks.models import Check, Readiness
 from fitcheck.server.apps.checks.readiness import loading, store
 from tests.server.apps.readiness.dispatch import in_hours, night
+from tests.servers import eventually
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -32,3 +36,19 @@ def test_leaving_out_the_checks_that_have_run_out_changes_no_answer(world, rest,
             wait(hours=chance.choice([0, 0.35, 4.1, 13.9]))
     assert Check.objects.count() == 12
     assert any(left_out)
+
+
+@pytest.mark.only_on("postgresql")
+@pytest.mark.django_db(transaction=True)
+def test_whoever_waited_for_a_drivers_lock_sees_the_policy_saved_meanwhile(world):
+    def rest_minutes():
+        with closing(connection), transaction.atomic():
+            return store.lock(world.driver.pk)[0].fleet.policy.retest_minutes
+
+    with ThreadPoolExecutor(1) as pool, transaction.atomic(), connection.cursor() as cursor:
+        store.lock(world.driver.pk)
+        world.fleet.policy_settings = {"retest_minutes": 60}
+        world.fleet.save()
+        waiting = pool.submit(rest_minutes)
+        eventually(lambda: cursor.execute("SELECT 1 FROM pg_locks WHERE NOT granted").fetchone())
+    assert waiting.result() == 60

@@ -38,10 +38,15 @@ def readiness_for(driver: Driver) -> Readiness:
 
 def lock(*driver_ids: UUID) -> list[Driver]:
     """Until the transaction ends, so that one driver's changes take turns and each sees the one before."""
-    source = f"""FROM fleets_driver JOIN fleets_fleet ON fleets_fleet.id = fleets_driver.fleet_id
-        JOIN fleets_depot ON fleets_depot.id = depot_id WHERE fleets_driver.id IN (%(ids)s)
-        ORDER BY fleets_driver.id {sql.locking("FOR NO KEY UPDATE OF fleets_driver")}"""
-    return sql.select((Driver, Fleet, Depot), source, ids=list(driver_ids))
+    ids = list(driver_ids)
+    if locking := sql.locking("FOR NO KEY UPDATE"):
+        # On its own, because a statement that has waited for a lock still sees other tables as they were.
+        sql.execute(f"SELECT 1 FROM fleets_driver WHERE id IN (%(ids)s) ORDER BY id {locking}", ids=ids)
+    source = """FROM fleets_driver JOIN fleets_fleet ON fleets_fleet.id = fleets_driver.fleet_id
+        JOIN fleets_depot ON fleets_depot.id = fleets_driver.depot_id
+        LEFT JOIN checks_readiness ON driver_id = fleets_driver.id
+        WHERE fleets_driver.id IN (%(ids)s) ORDER BY fleets_driver.id"""
+    return sql.select((Driver, Fleet, Depot, Readiness), source, ids=ids)
 
 
 def refresh(*driver_ids: UUID, announce: bool = True) -> None:
@@ -52,9 +57,8 @@ def refresh(*driver_ids: UUID, announce: bool = True) -> None:
 
 
 def refresh_locked(drivers: Sequence[Driver], *, announce: bool = True) -> None:
-    """For drivers as `lock` has given them in this transaction."""
-    source, ids = "FROM checks_readiness WHERE driver_id IN (%(ids)s)", [driver.pk for driver in drivers]
-    before = {row.pk: row.published for row in sql.select((Readiness,), source, ids=ids)}
+    """For drivers as `lock` has given them in this transaction, with no refresh since."""
+    before = {driver.pk: driver.readiness.published for driver in drivers if hasattr(driver, "readiness")}
     rows = _work_out(drivers, timezone.now())
     sql.insert(rows, replace=True)
     if announce and (changed := [row for row in rows if row.published != before.get(row.pk)]):
