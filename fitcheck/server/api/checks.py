@@ -4,7 +4,6 @@ from typing import Any
 from uuid import UUID
 
 import django_filters
-from django.db import transaction
 from django.db.models import Exists, OuterRef, QuerySet
 from django.shortcuts import get_object_or_404
 from drf_spectacular.utils import extend_schema, extend_schema_field, extend_schema_view, inline_serializer
@@ -164,12 +163,10 @@ class Checks(ListView):
             return earlier
         submission = intake.Submission(fields, read_upload(fields.get("recording")), hints_in(fields))
         driver = named_driver(self.fleet, fields["driver"])
-        if fields.get("duties") is None and fields.get("tracker") is None:
-            check, upload = intake.prepare(driver, submission)
-        else:
-            with transaction.atomic():  # a check that is refused leaves no logs behind
-                take_logs(driver, fields)
-                check, upload = intake.prepare(driver, submission)
+        check, upload = intake.prepare(driver, submission)
+        if fields.get("duties") is not None or fields.get("tracker") is not None:
+            take_logs(driver, fields)  # only now, so that a check that is refused leaves none behind
+            intake.read_logs_again(check)
         return once(request, lambda: _accepted(intake.store(check, upload)))
 
 

@@ -76,6 +76,11 @@ def prepare(driver: Driver, submission: Submission) -> tuple[Check, Upload | Non
     return check, upload
 
 
+def read_logs_again(check: Check) -> None:
+    """For a prepared check whose driver's duties or tracker periods have changed since."""
+    check.inputs = _with_logs(Case.restore(check.inputs, None), check.driver).to_json()
+
+
 @transaction.atomic(savepoint=False)
 def store(check: Check, upload: Upload | None, *, wake: bool = True) -> Check:
     check.lease_until = timezone.now()
