@@ -64,6 +64,13 @@ def test_one_a_day_with_a_missed_hour_made_up_and_the_last_few_kept(machine):
     assert machine.tick(5, 14) == machine.tick(5, 20) == [2, 5]
 
 
+def test_it_deletes_nothing_in_another_folder(machine, settings, tmp_path):
+    machine.tick(1)
+    settings.BACKUP_DIR, settings.BACKUP_KEEP = tmp_path / "trial", 1
+    assert machine.tick(2) == machine.tick(3) == [1]
+    assert len(list(settings.BACKUP_DIR.iterdir())) == 1
+
+
 def test_it_deletes_no_file_that_it_did_not_write(machine):
     machine.tick(1)
     [first] = machine.folder.iterdir()

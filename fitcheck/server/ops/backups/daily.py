@@ -140,7 +140,9 @@ def _stop_if_asked() -> None:
 def _remove_oldest(record: Daily) -> str:
     """Only files that are on record, and are still what was written, count or are deleted."""
     problem = ""
-    for old in [each for each in record.files if _is_ours(each)][: -settings.BACKUP_KEEP]:
+    # A copy of the data folder has the record too, and must leave the original's backups alone.
+    here = [each for each in record.files if Path(each.path).parent == settings.BACKUP_DIR]
+    for old in list(filter(_is_ours, here))[: -settings.BACKUP_KEEP]:
         try:
             Path(old.path).unlink()
             record.files.remove(old)
