@@ -16,6 +16,7 @@ env = environ.Env()
 PACKAGE_DIR = Path(__file__).resolve().parent
 
 SECRET_KEY = datadir.secret_key()
+SECRET_KEY_MADE_AT = datadir.secret_key_made_at()
 SECRET_KEY_FALLBACKS = datadir.old_secret_keys()
 DEBUG = False
 

@@ -72,7 +72,10 @@ def require_redis(role: str) -> None:
 def migrate() -> None:
     from fitcheck.server.apps.events.restores import skip_ahead
 
-    call_command("migrate", verbosity=0, interactive=False)
+    try:
+        call_command("migrate", verbosity=0, interactive=False)
+    except ImproperlyConfigured as error:
+        sys.exit(str(error))
     skip_ahead()
 
 

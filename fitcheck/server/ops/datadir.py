@@ -59,6 +59,11 @@ def secret_key() -> str:
     return key
 
 
+def secret_key_made_at() -> float | None:
+    """As a timestamp. None for a key that the operator has set."""
+    return None if os.environ.get("FITCHECK_SECRET_KEY") else (data_dir() / "secret-key").stat().st_mtime
+
+
 def old_secret_keys() -> list[str]:
     """Earlier keys, which still decrypt and still prove signatures, but are used for nothing new."""
     path = data_dir() / OLD_KEYS
