@@ -6,18 +6,18 @@ from rest_framework import serializers
 
 from fitcheck.server.api.pagination import DEFAULT_LIMIT, MAX_LIMIT
 from fitcheck.server.apps.events.models import Attempt, Delivery, DeliveryStatus, EventType
-from fitcheck.server.apps.events.serializers import EventSerializer
+from fitcheck.server.apps.events.serializers import EventSerializer, FeedNumberField
 from fitcheck.server.apps.events.targets import MAX_URL_LENGTH, validate_url
 
 
 class FeedQuery(serializers.Serializer[Any]):
-    cursor = serializers.IntegerField(min_value=0, default=0, help_text="The last number you have handled.")
+    cursor = FeedNumberField(min_value=0, default=0, help_text="The last number you have handled.")
     limit = serializers.IntegerField(min_value=1, max_value=MAX_LIMIT, default=DEFAULT_LIMIT)
 
 
 class FeedPageSerializer(serializers.Serializer[Any]):
     results = EventSerializer(many=True)
-    cursor = serializers.IntegerField(help_text="Store it, and send it next time.")
+    cursor = FeedNumberField(help_text="Store it, and send it next time.")
     has_more = serializers.BooleanField()
 
 

@@ -81,7 +81,7 @@ def number_new(fleet_id: UUID) -> None:
 def _number_batch(fleet_id: UUID) -> int:
     """Give committed events their numbers and, in the same transaction, their deliveries."""
     feed = lock(fleet_id)
-    # An event that is locked is being erased.
+    # An event that is locked is being erased or edited. If it stays, the next batch has it.
     unnumbered = f"""SELECT id, type, created_at FROM events_event
         WHERE fleet_id = %(fleet)s AND number IS NULL ORDER BY created_at
         LIMIT {BATCH} {sql.locking("FOR UPDATE SKIP LOCKED")}"""

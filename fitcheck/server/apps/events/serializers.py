@@ -1,8 +1,15 @@
 """An event as JSON: a webhook's body, and an item of the feed."""
 
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from fitcheck.server.apps.events.models import Event, EventType
+
+
+@extend_schema_field(OpenApiTypes.INT64)
+class FeedNumberField(serializers.IntegerField):
+    """After a restore it has 15 digits."""
 
 
 class EventSerializer(serializers.ModelSerializer[Event]):
