@@ -17,7 +17,7 @@ from django.db import connection, transaction
 from django.db.models import F, Model, QuerySet
 from django.utils import timezone
 
-from fitcheck.server.jobs import sql
+from fitcheck.server.jobs import pooling, sql
 from fitcheck.server.jobs.broker import enqueue
 from fitcheck.server.jobs.outages import outage_behind, put_off_in_outage
 
@@ -116,6 +116,7 @@ class Queue(Generic[Row]):
         if stopping.is_set():
             raise StoppingError
         self.update(row, **{self.lease_field: timezone.now() + self.lease}, **changes)
+        pooling.release()
 
     def retry(self, row: Row, after: timedelta = timedelta(0), **changes: Any) -> None:
         self.update(row, **{self.lease_field: timezone.now() + after}, **changes)
