@@ -14,7 +14,7 @@ from workers.schedule import QUEUES, broker_queues
 
 @contextmanager
 def running() -> Iterator[None]:
-    readers.warm()
+    readers.warm(threads.THREADS["checks"])
     # The broker died with the last process, and so did whoever held a lease.
     with put_off_in_outage("taking up unfinished work"):
         for queue in (checks.large, checks.small, drives.live, drives.whole, runs):

@@ -16,7 +16,10 @@ from fitcheck.server.jobs.queue import stopping
 from workers import heartbeat
 from workers.app import make_app
 
-WEBHOOK_THREADS = 16  # a receiver that hangs holds one, and a fleet has at most ten receivers
+THREADS = {
+    "checks": 2,  # one judges while the other waits for its reader
+    "webhooks": 16,  # a receiver that hangs holds one, and a fleet has at most ten receivers
+}
 STOP_WITHIN_S = 30  # longer than a webhook's or a mail's timeout, and shorter than an init system waits
 
 
@@ -49,7 +52,7 @@ def running(
 
 
 def _start_worker(queue: str) -> threading.Thread:
-    threads = WEBHOOK_THREADS if queue == "webhooks" else 1
+    threads = THREADS.get(queue, 1)
     # Celery keeps the choice of queues on the app, so each worker needs an app of its own. Without its event
     # loop, which a process has only one of, Celery stalls for seconds whenever a prefetch limit is reached.
     app = make_app(worker_prefetch_multiplier=0)

@@ -137,7 +137,10 @@ class Case(Record):
             values["device"] = plain_id(values["device"])
         values["reaction_ms"] = tuple(values.get("reaction_ms", ()))
         values["measurements"] = None if measurements is None else Measured.restore(measurements)
-        return cls(**{key: value for key, value in values.items() if key in cls.__dataclass_fields__})
+        # Not through `__init__`, which sets every field one by one. Those left out keep the class's default.
+        case = object.__new__(cls)
+        vars(case).update((key, value) for key, value in values.items() if key in cls.__dataclass_fields__)
+        return case
 
     def to_json(self) -> dict[str, Any]:
         """Only what the case holds: absent parts are left out."""

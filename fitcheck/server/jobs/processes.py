@@ -120,9 +120,10 @@ class Pool:
         self._idle: SimpleQueue[Child] = SimpleQueue()
         atexit.register(self.close)
 
-    def warm(self) -> None:
-        """Have a child ready, with its module imported."""
-        self._idle.put(self._take())
+    def warm(self, count: int = 1) -> None:
+        """Have so many children ready, with their module imported."""
+        for worker in [self._take() for _ in range(count)]:
+            self._idle.put(worker)
 
     def call(
         self,
