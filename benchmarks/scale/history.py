@@ -173,6 +173,7 @@ def _decisions(fleet: Fleet, now: int) -> None:
         created_at=_time("v.s"),
         due_at="NULL",
         attempts="1",
+        problem="''",
         sent_at=_time("v.s"),
     )
 
