@@ -56,6 +56,7 @@ class Client:
                     for upload in awaited:
                         while upload.check and upload.check not in self.heard:
                             await asyncio.sleep(0.05)
+            await asyncio.sleep(0.2)  # for the readiness events that follow the last verdict
 
     async def _upload(self, upload: Upload) -> None:
         await asyncio.sleep(upload.due - time.time())
