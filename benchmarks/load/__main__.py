@@ -23,6 +23,7 @@ def arguments() -> argparse.Namespace:
     parser.add_argument("--seconds", type=float, default=60, help="in which they arrive; default: 60")
     parser.add_argument("--recordings", choices=SETS, default="capnobase", help="default: %(default)s")
     parser.add_argument("--only", choices=("embedded", "large"), help="one set-up alone")
+    parser.add_argument("--verdicts-only", action="store_true", help="a webhook without readiness events")
     parser.add_argument("--no-scale", action="store_true", help="leave out `python -m benchmarks.scale`")
     args = parser.parse_args()
     if args.drivers < 2 or not 0 <= args.seconds <= 3600:
@@ -34,7 +35,7 @@ def arguments() -> argparse.Namespace:
 
 def shift_start(setup: setups.Setup, args: argparse.Namespace) -> list[bool]:
     first = trials.first_checks(setup, args.drivers / max(args.seconds, 1))
-    setup.add_webhook()
+    setup.add_webhook(verdicts_only=args.verdicts_only)
     return [first, trials.lone(setup, args.drivers), trials.rush(setup, args.drivers, args.seconds)]
 
 

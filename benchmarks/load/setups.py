@@ -29,9 +29,10 @@ class Setup:
     stored_bytes: Callable[[], int]
     servers: dict[str, Process] = field(default_factory=dict)
 
-    def add_webhook(self) -> None:
+    def add_webhook(self, *, verdicts_only: bool = False) -> None:
         address = f"http://{HOST}:{self.client.receiver_port}/"
-        self.api.post("webhooks/", json={"url": address}).raise_for_status()
+        types = {"types": ["check.completed"]} if verdicts_only else {}
+        self.api.post("webhooks/", json={"url": address, **types}).raise_for_status()
 
     def start_workers(self, count: int) -> None:
         self.servers["workers"] = self.site.start("worker", "--no-scheduler", "--concurrency", str(count))
