@@ -65,6 +65,8 @@ def _start(stack: ExitStack, folder: Path, database: str, drivers: int) -> list[
 
 def compare(small: Site, large: Site, tries: int, *, work: bool) -> bool:
     print(f"{'Median ms: waited, then CPU':32}" + 2 * f"{'a tenth':>10}{'all':>8}{'growth':>8}", flush=True)
+    small.settle()
+    large.settle()
     met = [_timed(name, page, small, large, tries) for name, page in PAGES.items()]
     counted = [each.run(inside.work) for each in (small, large)] if work else []
     met += _board_by_depot_size(large, tries)
@@ -103,6 +105,7 @@ def _board_by_depot_size(large: Site, tries: int) -> list[bool]:
 
 
 def _looks(site: Site, tries: int) -> dict[str, Cost]:
+    site.settle()
     first, later, lapsed = site.ask("board"), [site.ask("board") for _ in range(tries)], []
     for _ in range(POLICY_CHANGES):
         site.run(inside.save_policy)

@@ -19,6 +19,7 @@ from benchmarks.scale import inside
 from tests.servers import Installation, Postgres, Process, free_port, postgres_programs
 
 T = TypeVar("T")
+IDLE_NS = 50e6  # of CPU in a second
 
 
 class Cost(NamedTuple):
@@ -36,6 +37,14 @@ class Site:
 
     def run(self, job: Callable[[], T]) -> T:
         return self.child.submit(job).result()
+
+    def settle(self) -> None:
+        """Wait until the workers have finished with what was done past the product, for at most 3 min."""
+        for _ in range(180):
+            before = sum(_cpu_ns(self.servers).values())
+            time.sleep(1)
+            if sum(_cpu_ns(self.servers).values()) - before < IDLE_NS:
+                return
 
     def ask(self, page: str) -> Cost:
         """`page` is a field of `Access`."""
