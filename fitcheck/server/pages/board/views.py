@@ -23,6 +23,7 @@ from fitcheck.server.pages.drives.board import panels as drives_panels
 from fitcheck.text import searchable
 
 POLL_MS = 3000
+CROWDED_ROWS, SHORT_ROWS = 80, 10
 RENEWED_PER_LOOK = 25  # lapsed rows. A new policy lapses them all, and the workers see to the rest.
 ANNOUNCED_FLAGS = 100  # the newest, among which the page looks for one that it has not seen
 LOOKS = {  # tone and icon
@@ -65,7 +66,7 @@ def board(request: HttpRequest, depot_id: UUID | None = None) -> HttpResponse:
     if chosen:
         pages = {chosen: Paginator(range(matching[chosen]), PAGE_ROWS).get_page(request.GET.get("page"))}
     else:
-        pages = {group: Paginator(range(matching[group]), OVERVIEW_ROWS).page(1) for group in Group}
+        pages = _overview(matching)
     ids = {group: _ids_on(page, matches.filter(group=group)) for group, page in pages.items() if len(page)}
     rows = readiness_of(Driver.objects.filter(pk__in=[key for keys in ids.values() for key in keys]))
     for row in rows:
@@ -135,6 +136,17 @@ def _current_rows(depot_ids: list[UUID]) -> tuple[QuerySet[Readiness], bool]:
         return Readiness.objects.all(), False
     stale = Q(group__in=(Group.READY, Group.RETESTED), lapses_at__lte=timezone.now())
     return Readiness.objects.exclude(stale), True
+
+
+def _overview(counts: dict[Group, int]) -> dict[Group, "Page[Any]"]:
+    """Drawing rows is most of the board's cost, so a crowded one shortens every group but the flags."""
+    crowded = sum(min(count, OVERVIEW_ROWS) for count in counts.values()) > CROWDED_ROWS
+    return {
+        group: Paginator(
+            range(count), SHORT_ROWS if crowded and group != Group.DECIDE else OVERVIEW_ROWS
+        ).page(1)
+        for group, count in counts.items()
+    }
 
 
 def _counts(rows: QuerySet[Readiness]) -> dict[Group, int]:

@@ -6,6 +6,7 @@ from django.test.utils import CaptureQueriesContext
 from django.urls import reverse
 
 from fitcheck.server.apps.checks.decisions import decide
+from fitcheck.server.apps.checks.models import Readiness
 from tests.server.apps.checks.crowd import add_crowd
 from tests.server.apps.checks.test_readiness import ago
 
@@ -124,3 +125,12 @@ def test_after_a_new_policy_a_look_renews_only_some_and_calls_nobody_ready_unsee
         page = board(world)
     assert "catching up" not in page.text
     assert counts(page)["ready"] == 85
+
+
+def test_a_crowded_board_shortens_every_group_but_the_flags(world):
+    add_crowd(world, 400)
+    for group, drivers in (("held", slice(0, 30)), ("due", slice(30, 60))):
+        keys = list(Readiness.objects.filter(group="ready").values_list("pk", flat=True)[drivers])
+        Readiness.objects.filter(pk__in=keys).update(group=group)
+    shown = {section.group.value: len(section.rows) for section in board(world).context["sections"]}
+    assert shown == {"decide": 25, "due": 10, "held": 10, "unchecked": 1, "ready": 10}
