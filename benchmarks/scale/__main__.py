@@ -80,11 +80,11 @@ def compare(small: Site, large: Site, tries: int, *, work: bool) -> bool:
 def _timed(name: str, page: str, small: Site, large: Site, tries: int) -> bool:
     """By turns, so that a busy machine slows both sizes alike."""
     tenth, whole = zip(*((small.ask(page), large.ask(page)) for _ in range(tries)), strict=True)
-    return _judged(name, _median(tenth), _median(whole))
+    return _judged(name, _median(tenth), _median(whole), LIMIT_MS)
 
 
-def _judged(name: str, before: Cost, after: Cost) -> bool:
-    met = after.wall_ms < LIMIT_MS and after.wall_ms <= MOST_GROWTH * before.wall_ms
+def _judged(name: str, before: Cost, after: Cost, limit_ms: float = math.inf) -> bool:
+    met = after.wall_ms < limit_ms and after.wall_ms <= MOST_GROWTH * before.wall_ms
     print(_line(name, before, after), " met" if met else " MISSED", flush=True)
     return met
 
