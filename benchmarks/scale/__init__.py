@@ -1,1 +1,1 @@
-"""Do pages and calls stay quick as the history grows? See docs/capacity.md."""
+"""Do pages and calls stay quick as the history grows? See docs/reference/capacity.md."""
