@@ -47,7 +47,8 @@ def test_a_fleet_moves_whole_survives_pg_dump_and_goes_on(site, url, newest, pos
         with pytest.raises(psycopg.IntegrityError, match="append-only"):
             database.execute("DELETE FROM audit_entry")
         for table, rows in stored.items():
-            if rows and all(isinstance(key, int) for key in rows):
+            # An authenticator takes its device's id, and has no sequence of its own.
+            if rows and all(isinstance(key, int) for key in rows) and table != "accounts_authenticator":
                 (given,) = database.execute("SELECT nextval(pg_get_serial_sequence(%s, 'id'))", [table])
                 erased = table == "checks_comment"  # the latest comment went with its driver
                 assert given[0] > max(rows) + erased, table
