@@ -11,6 +11,7 @@ from django.conf import settings
 
 from fitcheck.server.apps.alerts.outbox import retry_unsent
 from fitcheck.server.jobs import pooling
+from fitcheck.server.jobs.broker import enqueue
 from fitcheck.server.jobs.outages import put_off_in_outage
 from fitcheck.server.jobs.queue import stopping
 from workers import heartbeat
@@ -41,6 +42,7 @@ def running(
         app = make_app()
         beat = Service(app, scheduler_cls=app.conf.beat_scheduler)  # its own default writes files
         threading.Thread(target=beat.start, name="scheduler", daemon=True).start()
+        enqueue("sweep")  # or the admin's page would miss the scheduler until its first turn
     try:
         yield
     finally:
