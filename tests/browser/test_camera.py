@@ -80,6 +80,7 @@ def rmssd_ms(rr_ms):
     return np.sqrt(np.mean(np.diff(rr_ms) ** 2))
 
 
+@pytest.mark.realtime
 def test_chromiums_camera_takes_a_driver_from_badge_to_verdict(demo, filming_chromium, film, data):
     fleets = make_fleets(demo, {"camera": {"reaction_test": "never", "sensors": ["camera"]}})
     with strict_page(filming_chromium, base_url=demo.url, **PHONE) as page:

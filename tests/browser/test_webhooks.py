@@ -24,11 +24,12 @@ def test_an_admin_adds_a_webhook_sees_a_verdict_arrive_and_sends_it_again(chromi
         page.get_by_role("link", name="Done").click()
 
         def shows(text):
-            page.reload()
+            page.reload()  # this fails while a form's answer is still loading
             return page.get_by_text(text, exact=True).count()
 
         receiver.answer = status(500)
-        send(page, "Send a test", {})
+        with page.expect_navigation():
+            send(page, "Send a test", {})
         eventually(lambda: shows("HTTP 500"))
 
         receiver.answer = status(204)
@@ -36,7 +37,8 @@ def test_an_admin_adds_a_webhook_sees_a_verdict_arrive_and_sends_it_again(chromi
         check_id = dispatch.upload(dispatch.add_driver("1"), good_recording())
         eventually(lambda: shows("Delivered"))
         see(page, "Webhook")
-        send(page, "Send again", {})
+        with page.expect_navigation():
+            send(page, "Send again", {})
         eventually(lambda: shows("Delivered") == 2)
         assert [call.verified(secret)["data"].get("id") for call in receiver.calls] == [
             None,
