@@ -1,6 +1,6 @@
 """SQL written by hand, for the statements that every check runs. Everything else uses the ORM.
 
-The ORM takes about ten times as long to build a small query as the database takes to answer it. A statement
+The ORM takes longer to build a small query than the database takes to answer it. A statement written
 here must run on SQLite and on PostgreSQL. Values are always parameters, written as `%(name)s`; a list
 stands for its items, as in `id IN (%(ids)s)`. Nothing here sends Django's model signals.
 """
